@@ -1,0 +1,24 @@
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -include config.h -I$(top_srcdir) -I$(top_srcdir)/client/lib \
+	$(PROTOBUF_CFLAGS) $(JANSSON_CFLAGS) $(EVENT_CFLAGS) $(CRYPTO_CFLAGS) $(SQLITE_CFLAGS)
+AM_CFLAGS = $(BASE_CFLAGS) $(WARN_CFLAGS) $(WERROR_CFLAGS)
+
+bin_PROGRAMS =
+noinst_PROGRAMS =
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+lib_LTLIBRARIES =
+noinst_LTLIBRARIES =
+check_LTLIBRARIES =
+BUILT_SOURCES =
+CLEANFILES =
+TESTS =
+dist_doc_DATA = README.md LICENSE
+EXTRA_DIST = autogen.sh docs scripts
+
+include common/local.mk
+include proto/local.mk
+include daemon/local.mk
+include client/local.mk
+include tests/local.mk

@@ -1,0 +1,236 @@
+/*
+ * libpph: a client for pphd.
+ *
+ * These hold for every function:
+ *
+ * - It never prints, exits or raises a signal.
+ * - It returns PPH_OK or a pph_status, and pph_error() then says what happened. After
+ *   PPH_E_IO, PPH_E_TIMEOUT or PPH_E_PROTOCOL the connection is closed, and pph_connect() may open
+ *   another. After any other status it is still usable.
+ * - A client is used by one thread at a time. Separate clients share nothing.
+ * - No pointer may be NULL unless its comment says so, but for the data of an empty input.
+ * - Arguments are not kept. A result reached through a const pointer belongs to the client and
+ *   lasts until the next call that talks to the daemon; it may be an argument of that call.
+ *   A pph_bytes belongs to the caller.
+ * - Structures that the library hands out by pointer may gain members at their end.
+ */
+#ifndef PPH_H
+#define PPH_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#if defined(__GNUC__)
+#define PPH_API __attribute__((visibility("default")))
+#else
+#define PPH_API
+#endif
+
+#define PPH_SEED_SIZE 32
+#define PPH_FINGERPRINT_SIZE 16
+
+typedef enum pph_status {
+    PPH_OK = 0,
+
+    /* The protocol's ErrorCode. A later daemon may send others below 100. */
+    PPH_E_INTERNAL = 1,
+    PPH_E_MALFORMED = 2,
+    PPH_E_UNSUPPORTED = 3,
+    PPH_E_UNAUTHENTICATED = 4,
+    PPH_E_FORBIDDEN = 5,
+    PPH_E_NOT_FOUND = 6,
+    PPH_E_CONFLICT = 7,
+    PPH_E_BAD_ARGUMENT = 8,
+    PPH_E_INFEASIBLE = 9,
+    PPH_E_INPUT_SIZE = 10,
+    PPH_E_BAD_DIGEST = 11,
+    PPH_E_FOREIGN_DIGEST = 12,
+    PPH_E_LATER_VERSION = 13,
+    PPH_E_LIMIT = 14,
+    PPH_E_SEQUENCE = 15,
+    PPH_E_CANCELLED = 16,
+    PPH_E_STORAGE = 17,
+    PPH_E_NO_MEMORY = 18,
+
+    PPH_E_IO = 100,       /* not connected, or the connection failed */
+    PPH_E_TIMEOUT = 101,  /* the daemon made no progress in time */
+    PPH_E_PROTOCOL = 102, /* the peer does not answer as pphd does */
+    PPH_E_FILE = 103      /* a local file or descriptor could not be read or written */
+} pph_status;
+
+/* Borrowed bytes. */
+typedef struct pph_span {
+    const void *data;
+    size_t size;
+} pph_span;
+
+/* Bytes that the caller owns. A call that fails leaves them empty. */
+typedef struct pph_bytes {
+    uint8_t *data;
+    size_t size;
+} pph_bytes;
+
+/* Wipes and frees them, and leaves them empty. */
+PPH_API void pph_bytes_free(pph_bytes *bytes);
+
+/* The library's version, such as "0.1.0". */
+PPH_API const char *pph_version(void);
+
+/* ---- Connections */
+
+typedef struct pph_client pph_client;
+
+/* A client that is not yet connected; NULL without memory. */
+PPH_API pph_client *pph_new(void);
+
+/* Closes the connection. NULL is allowed. */
+PPH_API void pph_free(pph_client *client);
+
+/* One line on the last failure. Never NULL. */
+PPH_API const char *pph_error(const pph_client *client);
+
+/* How long any one wait for the daemon may last: 60,000 ms at first, and 0 for no limit. */
+PPH_API void pph_set_timeout(pph_client *client, unsigned milliseconds);
+
+/* The token for later connections, or the file that holds it, which is read now. */
+PPH_API pph_status pph_set_token(pph_client *client, const char *token);
+PPH_API pph_status pph_set_token_file(pph_client *client, const char *path);
+
+/*
+ * Connects to HOST:PORT, [V6]:PORT or unix:PATH, and says hello. NULL means $PPH_SERVER, or else
+ * 127.0.0.1:7741. If no token was set, it is read from $PPH_TOKEN_FILE; without that, a daemon on
+ * a loopback address, and no other, gets the admin token from the default state folder.
+ */
+PPH_API pph_status pph_connect(pph_client *client, const char *address);
+
+/* The daemon's version, kernel and limits, as a JSON object. */
+PPH_API pph_status pph_info(pph_client *client, const char **json);
+
+/* The families and their parameters' names, as a JSON array. */
+PPH_API pph_status pph_families(pph_client *client, const char **json);
+
+/* ---- Plans and instances */
+
+typedef struct pph_description {
+    const char *json;           /* all of the below and the resolved parameters, as one object */
+    const char *name;           /* NULL in a plan */
+    const uint8_t *fingerprint; /* PPH_FINGERPRINT_SIZE bytes; NULL in a plan */
+    const char *family;
+    const char *kind;      /* "hash", "compare" or "sketch" */
+    const char *guarantee; /* such as "direct-access" */
+    const char *promise;   /* the guarantee and the bound, in words */
+    double error_log2;
+    uint64_t output_bytes;
+} pph_description;
+
+/*
+ * `params` is a list of "KEY=VALUE" that ends with NULL, or is NULL itself. Wherever a
+ * description is optional, `description` may be NULL.
+ */
+PPH_API pph_status pph_plan(pph_client *client, const char *family, const char *const *params,
+                            const pph_description **description);
+
+/* `seed` is PPH_SEED_SIZE bytes, or NULL for a random one. Repeating a request changes nothing. */
+PPH_API pph_status pph_create(pph_client *client, const char *name, const char *family,
+                              const char *const *params, const uint8_t *seed,
+                              const pph_description **description);
+
+PPH_API pph_status pph_show(pph_client *client, const char *name,
+                            const pph_description **description);
+
+/* An array of `count` pointers, by name. */
+PPH_API pph_status pph_list(pph_client *client, const pph_description *const **descriptions,
+                            size_t *count);
+
+PPH_API pph_status pph_delete(pph_client *client, const char *name);
+
+/* The instance as JSON text, seed included. A NUL follows it, outside its size. */
+PPH_API pph_status pph_export(pph_client *client, const char *name, pph_bytes *text);
+
+/* Takes what pph_export gave. `name` replaces the name in it, unless it is NULL. */
+PPH_API pph_status pph_import(pph_client *client, const void *text, size_t size, const char *name,
+                              const pph_description **description);
+
+/* ---- Hashing and sketching: the instance's family decides which it is */
+
+/* One input of any size. */
+PPH_API pph_status pph_hash(pph_client *client, const char *name, const void *data, size_t size,
+                            pph_bytes *value);
+
+/* All that can be read from `fd`, which stays open. Waiting for `fd` has no timeout. */
+PPH_API pph_status pph_hash_fd(pph_client *client, const char *name, int fd, pph_bytes *value);
+
+/*
+ * pph_hash_fd reports to `progress`, unless that is NULL. `total` is 0 if it is unknown. A result
+ * other than 0 ends the call with PPH_E_CANCELLED. The function must not use the client.
+ */
+typedef int pph_progress(void *context, uint64_t done, uint64_t total);
+PPH_API void pph_set_progress(pph_client *client, pph_progress *progress, void *context);
+
+/* One input in parts. No other request may come between begin and end or cancel. */
+PPH_API pph_status pph_stream_begin(pph_client *client, const char *name);
+/* A failure ends the stream. */
+PPH_API pph_status pph_stream_write(pph_client *client, const void *data, size_t size);
+PPH_API pph_status pph_stream_end(pph_client *client, pph_bytes *value);
+PPH_API pph_status pph_stream_cancel(pph_client *client);
+
+/* The outcome for one input of a batch. This structure will not grow. */
+typedef struct pph_item {
+    pph_status status;
+    const char *error; /* NULL if the status is PPH_OK */
+    pph_span value;
+} pph_item;
+
+/* Many small inputs in one request. `items` is an array of `count`; some may have failed. */
+PPH_API pph_status pph_hash_batch(pph_client *client, const char *name, const pph_span *inputs,
+                                  size_t count, const pph_item **items);
+
+/* The most inputs, and bytes in all, that the connected daemon takes in one batch. */
+PPH_API void pph_batch_limits(const pph_client *client, size_t *count, size_t *bytes);
+
+/*
+ * Pipelining: the two halves of pph_hash_batch. Send any number of batches, then receive each in
+ * turn; no other request may come until all are received. A batch may wait in a buffer until
+ * pph_flush, or until a receive has to wait.
+ */
+PPH_API pph_status pph_send_batch(pph_client *client, const char *name, const pph_span *inputs,
+                                  size_t count);
+PPH_API pph_status pph_flush(pph_client *client);
+PPH_API pph_status pph_receive_batch(pph_client *client, const pph_item **items, size_t *count);
+
+/* ---- Comparing digests and sketches */
+
+typedef enum pph_verdict {
+    PPH_FAR = 1,
+    PPH_CLOSE = 2
+} pph_verdict;
+
+typedef struct pph_comparison {
+    const char *json;
+    pph_verdict verdict;
+    uint64_t at_least; /* no fewer units differ */
+    int has_estimate;  /* 0 where the digests cannot tell */
+    uint64_t estimate; /* a guide, with no promise */
+} pph_comparison;
+
+PPH_API pph_status pph_compare(pph_client *client, const char *name, const void *a, size_t a_size,
+                               const void *b, size_t b_size, const pph_comparison **comparison);
+
+typedef struct pph_estimation {
+    const char *json;
+    uint64_t estimate;
+    uint64_t low, high; /* a 95% interval, both ends included */
+} pph_estimation;
+
+PPH_API pph_status pph_estimate(pph_client *client, const char *name, const void *a, size_t a_size,
+                                const void *b, size_t b_size, const pph_estimation **estimation);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif

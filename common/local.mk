@@ -1,0 +1,9 @@
+noinst_LTLIBRARIES += libcommon.la
+libcommon_la_SOURCES = \
+	common/address.c common/address.h \
+	common/buffer.c common/buffer.h \
+	common/bytes.h \
+	common/file.c common/file.h \
+	common/hex.c common/hex.h \
+	common/size.c common/size.h \
+	common/text.c common/text.h

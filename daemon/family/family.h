@@ -1,0 +1,84 @@
+/*
+ * The interface that every family implements. A family is pure computation: it does no I/O, and
+ * after `load` nothing in it changes, so any number of threads may use it at once.
+ */
+#ifndef PPHD_FAMILY_FAMILY_H
+#define PPHD_FAMILY_FAMILY_H
+
+#include "daemon/family/keys.h"
+#include "proto/arena.h"
+
+/* A bound below 2^-256, or of zero, is reported as this. */
+#define ERROR_LOG2_FLOOR (-256.0)
+
+enum {
+    MAX_OUTPUT_BYTES = 32 << 20
+};
+
+struct plan {
+    uint64_t max_input_bytes;
+    uint64_t body_bytes; /* of the output, without any header */
+    double error_log2;
+    Pph__V1__Guarantee guarantee;
+    char promise[512];
+    const char *warning; /* or NULL */
+};
+
+/*
+ * How an input is computed. It is cut into pieces. `map` turns each into a part, on any thread
+ * and in any order; `fold` takes the parts into the state in the input's order; `finish` turns
+ * the state into the output. The caller allocates states and parts.
+ */
+struct shape {
+    size_t granule;       /* every piece but the last is a multiple of this */
+    size_t piece_bytes;   /* the longest piece; a multiple of the granule */
+    size_t state_bytes;   /* zeroed before `start` */
+    double cost_fixed;    /* rough nanoseconds for an empty input */
+    double cost_per_byte; /* and for each byte more */
+};
+
+struct piece {
+    const uint8_t *data;
+    size_t size; /* never 0 */
+    uint64_t offset;
+};
+
+/* A function that returns bool and has no fault fails only for want of memory. */
+struct family {
+    Pph__V1__Params__FamilyCase id;
+    Pph__V1__Kind kind;
+    Pph__V1__Guarantee guarantee; /* unless a plan says otherwise */
+    const char *summary;
+
+    /* Checks `params`, fills in all that are missing, and computes their bound. */
+    bool (*plan)(Pph__V1__Params *params, struct pph_arena *arena, struct plan *plan,
+                 struct pph_fault *fault);
+
+    /* Expands the keys for resolved `params`. The result is the `self` of all below. */
+    void *(*load)(const Pph__V1__Params *params, const struct keys *keys, struct shape *shape);
+    void (*unload)(void *self);
+
+    size_t (*part_bytes)(const void *self, size_t piece_size);
+    void (*start)(const void *self, void *state); /* optional */
+    bool (*map)(const void *self, const struct piece *piece, void *part);
+    void (*fold)(const void *self, void *state, const void *part);
+    bool (*finish)(const void *self, void *state, uint64_t length, uint8_t *body);
+
+    /* Optional: the same values for whole inputs, side by side, but faster. */
+    bool (*batch)(const void *self, const ProtobufCBinaryData *inputs, size_t count, uint8_t *out);
+
+    /* Optional. The bodies have the right size, and are otherwise untrusted. */
+    bool (*compare)(const void *self, const uint8_t *a, const uint8_t *b,
+                    Pph__V1__Comparison *comparison, struct pph_arena *arena,
+                    struct pph_fault *fault);
+    bool (*estimate)(const void *self, const uint8_t *a, const uint8_t *b,
+                     Pph__V1__Estimate *estimate, struct pph_fault *fault);
+};
+
+/* Ends with NULL. */
+extern const struct family *const families[];
+
+/* NULL if there is none. */
+const struct family *family_find(Pph__V1__Params__FamilyCase id);
+
+#endif

@@ -1,0 +1,65 @@
+/*
+ * A function is a family with resolved parameters and a seed. This is all that the rest of the
+ * daemon sees of families: it adds what they share, namely size checks, headers and fingerprints.
+ */
+#ifndef PPHD_FAMILY_FUNCTION_H
+#define PPHD_FAMILY_FUNCTION_H
+
+#include "daemon/family/family.h"
+
+enum {
+    FINGERPRINT_BYTES = 16,
+    HEADER_BYTES = 4 + FINGERPRINT_BYTES
+};
+
+/* A function but for its seed. */
+struct design {
+    const struct family *family;
+    Pph__V1__Params *params; /* resolved */
+    struct plan plan;
+    size_t output_bytes; /* header included */
+};
+
+/* Plans `request`, which is untrusted and is left as it is. The design points into `arena`. */
+bool design_make(struct design *design, const Pph__V1__Params *request, struct pph_arena *arena,
+                 struct pph_fault *fault);
+
+struct function {
+    struct design design;
+    uint8_t fingerprint[FINGERPRINT_BYTES];
+    struct shape shape;
+    void *self;
+    struct pph_arena arena; /* holds the parameters */
+};
+
+/* Keeps a copy of `design`. NULL without memory. */
+struct function *function_new(const struct design *design, const uint8_t seed[PPH_SEED_BYTES]);
+void function_free(struct function *function);
+
+/* Whether the function takes an input of `size` bytes. */
+bool function_takes(const struct function *function, uint64_t size, struct pph_fault *fault);
+
+/* Writes output_bytes for each input, side by side. It must take them all. False without memory. */
+bool function_hash(const struct function *function, const ProtobufCBinaryData *inputs, size_t count,
+                   uint8_t *out);
+
+/*
+ * The steps of function_hash, for a caller that spreads one input over threads; struct shape
+ * gives the rules. States and parts are NULL without memory, and are given back with
+ * function_release. A part may be used again for any piece up to its size.
+ */
+void *function_state(const struct function *function);
+void *function_part(const struct function *function, size_t piece_size);
+void function_release(void *state_or_part);
+bool function_map(const struct function *function, const struct piece *piece, void *part);
+void function_fold(const struct function *function, void *state, const void *part);
+bool function_finish(const struct function *function, void *state, uint64_t length, uint8_t *out);
+
+/* The digests are untrusted. The result must have been initialised as an empty message. */
+bool function_compare(const struct function *function, ProtobufCBinaryData a, ProtobufCBinaryData b,
+                      Pph__V1__Comparison *comparison, struct pph_arena *arena,
+                      struct pph_fault *fault);
+bool function_estimate(const struct function *function, ProtobufCBinaryData a,
+                       ProtobufCBinaryData b, Pph__V1__Estimate *estimate, struct pph_fault *fault);
+
+#endif

@@ -1,0 +1,78 @@
+/*
+ * Bit and field arithmetic, once for each instruction set. All kernels give the same results.
+ * docs/formats.md defines NH and the coefficients.
+ */
+#ifndef PPHD_KERNEL_KERNEL_H
+#define PPHD_KERNEL_KERNEL_H
+
+#include <stdalign.h>
+#include <stdbool.h>
+
+#include "common/bytes.h"
+
+struct word {
+    uint64_t low, high;
+};
+
+static inline struct word word_xor(struct word a, struct word b)
+{
+    return (struct word){a.low ^ b.low, a.high ^ b.high};
+}
+
+static inline struct word word_load(const uint8_t *p)
+{
+    return (struct word){load_le64(p), load_le64(p + 8)};
+}
+
+static inline void word_store(uint8_t *p, struct word value)
+{
+    store_le64(p, value.low);
+    store_le64(p + 8, value.high);
+}
+
+/* The identity of POLYVAL's product `dot`: x^128 in its field. */
+#define DOT_ONE ((struct word){1, 0xc200000000000000})
+
+enum {
+    WORD_BYTES = 16,
+    NH_SHORT_BYTES = 128,
+    NH_ROW_BYTES = 64,
+    NH_STRIPE_ROWS = 8,
+    NH_STRIPE_BYTES = NH_STRIPE_ROWS * NH_ROW_BYTES,
+    NH_BLOCK_STRIPES = 8,
+    NH_BLOCK_BYTES = NH_BLOCK_STRIPES * NH_STRIPE_BYTES,
+    NH_WIDE_COEFFICIENTS = 4, /* of a block, for 128 bits */
+};
+
+struct nh_key {
+    alignas(64) uint8_t rows[NH_BLOCK_BYTES];
+    uint8_t parity[NH_BLOCK_STRIPES * NH_ROW_BYTES];
+    uint8_t brief[2][NH_SHORT_BYTES];
+    struct word powers[4]; /* of the point, from the fourth down to the first */
+};
+
+struct kernel {
+    const char *name;
+
+    /* POLYVAL's product: a * b * x^-128. */
+    struct word (*dot)(struct word a, struct word b);
+
+    /* The reduced NH of at most NH_SHORT_BYTES, under the first short key or under both. */
+    uint64_t (*nh_short64)(const struct nh_key *key, const uint8_t *data, size_t size);
+    struct word (*nh_short128)(const struct nh_key *key, const uint8_t *data, size_t size);
+
+    /* POLYVAL of the coefficients of all the blocks of `data`. */
+    struct word (*nh_long64)(const struct nh_key *key, const uint8_t *data, size_t size);
+    struct word (*nh_long128)(const struct nh_key *key, const uint8_t *data, size_t size);
+};
+
+/* The kernel in use: the portable one until kernel_select, which must come before any thread. */
+extern const struct kernel *kernel;
+
+/* Takes the named kernel, or for NULL the best. False if this build or this CPU lacks it. */
+bool kernel_select(const char *name);
+
+/* "portable", "avx2", "avx512" and NULL, whether or not they can run here. */
+extern const char *const kernel_names[];
+
+#endif

@@ -1,0 +1,243 @@
+#include "proto/hot.h"
+
+#include <string.h>
+
+#define VARINT_TAG(field) ((field) << 3)
+#define BYTES_TAG(field) ((field) << 3 | 2)
+
+enum tag {
+    TAG_ID = VARINT_TAG(1),
+    TAG_HASH = BYTES_TAG(2), /* and Values, in a Response */
+    TAG_CHUNK = BYTES_TAG(4),
+    TAG_NAME = BYTES_TAG(1),
+    TAG_INPUT = BYTES_TAG(2),
+    TAG_VALUE = BYTES_TAG(1),
+    TAG_DATA = BYTES_TAG(1),
+    TAG_LAST = VARINT_TAG(2),
+};
+
+struct reader {
+    const uint8_t *next, *end;
+};
+
+static inline bool take_tag(struct reader *in, enum tag tag)
+{
+    if (in->next == in->end || *in->next != tag)
+        return false;
+    in->next++;
+    return true;
+}
+
+static inline bool take_varint(struct reader *in, unsigned max_bytes, uint64_t *value)
+{
+    *value = 0;
+    for (unsigned i = 0; i < max_bytes && in->next < in->end; i++) {
+        uint8_t byte = *in->next++;
+        *value |= (uint64_t)(byte & 0x7f) << 7 * i;
+        if (byte < 0x80)
+            return true;
+    }
+    return false;
+}
+
+static inline bool take_bytes(struct reader *in, enum tag tag, ProtobufCBinaryData *bytes)
+{
+    uint64_t size;
+
+    if (!take_tag(in, tag) || !take_varint(in, 4, &size) || size > (size_t)(in->end - in->next))
+        return false;
+    *bytes = (ProtobufCBinaryData){(size_t)size, (uint8_t *)in->next};
+    in->next += size;
+    return true;
+}
+
+/* An id if there is one, then the tag and length of a submessage that fills the rest. */
+static bool take_envelope(struct reader *in, protobuf_c_boolean *has_id, uint64_t *id,
+                          enum tag *tag)
+{
+    ProtobufCBinaryData inner;
+
+    *has_id = take_tag(in, TAG_ID);
+    if ((*has_id && !take_varint(in, 10, id)) || in->next == in->end)
+        return false;
+    *tag = *in->next == TAG_CHUNK ? TAG_CHUNK : TAG_HASH;
+    if (!take_bytes(in, *tag, &inner) || in->next != in->end)
+        return false;
+    in->next = inner.data;
+    return true;
+}
+
+/* The rest of the message, if it is all one repeated bytes field. */
+static bool take_items(struct reader *in, enum tag tag, struct pph_arena *arena,
+                       ProtobufCBinaryData **items, size_t *count)
+{
+    ProtobufCBinaryData item;
+
+    *count = 0;
+    for (struct reader ahead = *in; ahead.next != ahead.end; ++*count)
+        if (*count == PPH_HOT_MAX_ITEMS || !take_bytes(&ahead, tag, &item))
+            return false;
+    *items = pph_arena_array(arena, *count, sizeof item);
+    for (size_t i = 0; *items && i < *count; i++)
+        take_bytes(in, tag, &(*items)[i]);
+    return *items != NULL;
+}
+
+static bool take_hash(struct reader *in, struct pph_arena *arena, Pph__V1__Hash *hash)
+{
+    ProtobufCBinaryData name;
+
+    *hash = (Pph__V1__Hash)PPH__V1__HASH__INIT;
+    if (!take_bytes(in, TAG_NAME, &name) ||
+        !take_items(in, TAG_INPUT, arena, &hash->inputs, &hash->n_inputs))
+        return false;
+    hash->name = pph_arena_alloc(arena, name.len + 1);
+    if (!hash->name)
+        return false;
+    memcpy(hash->name, name.data, name.len);
+    hash->name[name.len] = '\0';
+    return true;
+}
+
+static bool take_chunk(struct reader *in, Pph__V1__Chunk *chunk)
+{
+    uint64_t last = 0;
+
+    *chunk = (Pph__V1__Chunk)PPH__V1__CHUNK__INIT;
+    if (!take_bytes(in, TAG_DATA, &chunk->data))
+        return false;
+    chunk->has_data = true;
+    chunk->has_last = take_tag(in, TAG_LAST);
+    if (chunk->has_last && !take_varint(in, 1, &last))
+        return false;
+    chunk->last = last != 0;
+    return in->next == in->end;
+}
+
+Pph__V1__Request *pph_hot_request(struct pph_arena *arena, const uint8_t *data, size_t size)
+{
+    Pph__V1__Request request = PPH__V1__REQUEST__INIT;
+    enum tag tag;
+
+    if (!size)
+        return NULL;
+    struct reader in = {data, data + size};
+    if (!take_envelope(&in, &request.has_id, &request.id, &tag))
+        return NULL;
+
+    struct {
+        Pph__V1__Request request;
+        union {
+            Pph__V1__Hash hash;
+            Pph__V1__Chunk chunk;
+        };
+    } *out = pph_arena_alloc(arena, sizeof *out);
+    if (!out)
+        return NULL;
+    out->request = request;
+    if (tag == TAG_CHUNK) {
+        out->request.call_case = PPH__V1__REQUEST__CALL_CHUNK;
+        out->request.chunk = &out->chunk;
+        return take_chunk(&in, &out->chunk) ? &out->request : NULL;
+    }
+    out->request.call_case = PPH__V1__REQUEST__CALL_HASH;
+    out->request.hash = &out->hash;
+    return take_hash(&in, arena, &out->hash) ? &out->request : NULL;
+}
+
+Pph__V1__Response *pph_hot_response(struct pph_arena *arena, const uint8_t *data, size_t size)
+{
+    Pph__V1__Response response = PPH__V1__RESPONSE__INIT;
+    Pph__V1__Values values = PPH__V1__VALUES__INIT;
+    enum tag tag;
+
+    if (!size)
+        return NULL;
+    struct reader in = {data, data + size};
+    if (!take_envelope(&in, &response.has_id, &response.id, &tag) || tag != TAG_HASH ||
+        !take_items(&in, TAG_VALUE, arena, &values.values, &values.n_values))
+        return NULL;
+    response.result_case = PPH__V1__RESPONSE__RESULT_VALUES;
+    response.values = pph_arena_copy(arena, &values, sizeof values);
+    return response.values ? pph_arena_copy(arena, &response, sizeof response) : NULL;
+}
+
+static inline size_t varint_size(uint64_t value)
+{
+    size_t size = 1;
+    for (; value >= 0x80; value >>= 7)
+        size++;
+    return size;
+}
+
+static inline size_t field_size(size_t data_size)
+{
+    return 1 + varint_size(data_size) + data_size;
+}
+
+static void measure(struct pph_hot *hot)
+{
+    size_t inner = hot->name ? field_size(strlen(hot->name)) : 0;
+
+    for (size_t i = 0; i < hot->count; i++)
+        inner += field_size(hot->items[i].len);
+    hot->inner_size = inner;
+    hot->size = (hot->has_id ? 1 + varint_size(hot->id) : 0) + field_size(inner);
+}
+
+bool pph_hot_from_request(const Pph__V1__Request *request, struct pph_hot *hot)
+{
+    if (request->call_case != PPH__V1__REQUEST__CALL_HASH || !request->hash->name)
+        return false;
+    *hot = (struct pph_hot){.has_id = request->has_id,
+                            .id = request->id,
+                            .name = request->hash->name,
+                            .items = request->hash->inputs,
+                            .count = request->hash->n_inputs};
+    measure(hot);
+    return true;
+}
+
+bool pph_hot_from_response(const Pph__V1__Response *response, struct pph_hot *hot)
+{
+    if (response->result_case != PPH__V1__RESPONSE__RESULT_VALUES || response->values->n_errors)
+        return false;
+    *hot = (struct pph_hot){.has_id = response->has_id,
+                            .id = response->id,
+                            .items = response->values->values,
+                            .count = response->values->n_values};
+    measure(hot);
+    return true;
+}
+
+static inline uint8_t *put_varint(uint8_t *out, enum tag tag, uint64_t value)
+{
+    *out++ = (uint8_t)tag;
+    for (; value >= 0x80; value >>= 7)
+        *out++ = (uint8_t)(value | 0x80);
+    *out++ = (uint8_t)value;
+    return out;
+}
+
+static inline uint8_t *put_bytes(uint8_t *out, enum tag tag, const void *data, size_t size)
+{
+    out = put_varint(out, tag, size);
+    if (size)
+        memcpy(out, data, size);
+    return out + size;
+}
+
+void pph_hot_pack(const struct pph_hot *hot, uint8_t *out)
+{
+    enum tag item_tag = TAG_VALUE;
+
+    if (hot->has_id)
+        out = put_varint(out, TAG_ID, hot->id);
+    out = put_varint(out, TAG_HASH, hot->inner_size);
+    if (hot->name) {
+        out = put_bytes(out, TAG_NAME, hot->name, strlen(hot->name));
+        item_tag = TAG_INPUT;
+    }
+    for (size_t i = 0; i < hot->count; i++)
+        out = put_bytes(out, item_tag, hot->items[i].data, hot->items[i].len);
+}

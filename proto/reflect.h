@@ -1,0 +1,34 @@
+/* Reaching the fields of any message through its descriptor. */
+#ifndef PPH_PROTO_REFLECT_H
+#define PPH_PROTO_REFLECT_H
+
+#include <stdbool.h>
+
+#include "proto/pph.pb-c.h"
+
+/* Where a field's value is; for a repeated one, where the pointer to its array is. */
+void *pph_field_value(const ProtobufCMessage *message, const ProtobufCFieldDescriptor *field);
+
+/* The length of a repeated field, or 1 or 0 as a singular one is set or not. */
+size_t pph_field_count(const ProtobufCMessage *message, const ProtobufCFieldDescriptor *field);
+
+/* Marks a singular field as set. */
+void pph_field_mark(ProtobufCMessage *message, const ProtobufCFieldDescriptor *field);
+
+struct pph_word {
+    char text[48];
+};
+
+/* A name as users see it: the field extract_high is the family "extract-high". */
+struct pph_word pph_field_word(const ProtobufCFieldDescriptor *field);
+
+/* Likewise, GUARANTEE_DIRECT_ACCESS is "direct-access". An unknown value is "unknown". */
+struct pph_word pph_enum_word(const ProtobufCEnumDescriptor *type, int value);
+
+/* The member of Params that is set, or NULL. */
+const ProtobufCFieldDescriptor *pph_params_member(const Pph__V1__Params *params);
+
+/* That member's message, or NULL. */
+ProtobufCMessage *pph_params_body(const Pph__V1__Params *params);
+
+#endif
