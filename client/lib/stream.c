@@ -1,0 +1,284 @@
+/*
+ * Inputs of any size. They gather in client->chunk, behind enough room to write the start of a
+ * frame in front of them, so that bytes read from a file are sent from where they landed.
+ *
+ * sendfile and mmap would save a copy more, but they raise SIGPIPE and SIGBUS.
+ */
+#include <errno.h>
+#include <poll.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "client/lib/batch.h"
+#include "client/lib/call.h"
+#include "common/bytes.h"
+#include "proto/frame.h"
+
+enum {
+    MAX_CHUNK_BYTES = 256 << 10,
+    PAGE_BYTES = 4096,
+    HEADROOM = 64, /* more than a frame's length, an id, and two tags and lengths */
+};
+
+enum tag {
+    TAG_REQUEST_ID = 1 << 3,
+    TAG_REQUEST_CHUNK = 4 << 3 | 2,
+    TAG_CHUNK_DATA = 1 << 3 | 2,
+};
+
+/* Whole pages, which keeps reads aligned, and a page short of the limit for the frame's start. */
+static size_t chunk_capacity(const pph_client *client)
+{
+    return min_zu(MAX_CHUNK_BYTES, (client->limits.max_frame / PAGE_BYTES - 1) * PAGE_BYTES);
+}
+
+static uint8_t *chunk_data(const pph_client *client)
+{
+    return pph_buf_data(&client->chunk) + HEADROOM;
+}
+
+static size_t chunk_size(const pph_client *client)
+{
+    return pph_buf_size(&client->chunk) - HEADROOM;
+}
+
+static size_t chunk_room(const pph_client *client)
+{
+    return chunk_capacity(client) - chunk_size(client);
+}
+
+/* Only the first use on a connection allocates, so this cannot fail in mid-stream. */
+static bool clear_chunk(pph_client *client)
+{
+    pph_buf_consume(&client->chunk, pph_buf_size(&client->chunk));
+    if (!pph_buf_reserve(&client->chunk, HEADROOM + chunk_capacity(client)))
+        return pph_fail_memory(&client->fault);
+    pph_buf_commit(&client->chunk, HEADROOM);
+    return true;
+}
+
+/* Writes a tag and a varint that end at `end`, and returns where they start. */
+static uint8_t *prepend(uint8_t *end, enum tag tag, uint64_t value)
+{
+    uint8_t field[11] = {(uint8_t)tag};
+    size_t size = 1;
+
+    for (; value >= 0x80; value >>= 7)
+        field[size++] = (uint8_t)(value | 0x80);
+    field[size++] = (uint8_t)value;
+    return memcpy(end - size, field, size);
+}
+
+static bool send_chunk(pph_client *client)
+{
+    uint8_t *start = chunk_data(client), *end = start + chunk_size(client);
+
+    start = prepend(start, TAG_CHUNK_DATA, (size_t)(end - start));
+    start = prepend(start, TAG_REQUEST_CHUNK, (size_t)(end - start));
+    start = prepend(start, TAG_REQUEST_ID, client->asked);
+    store_be32(start - PPH_FRAME_HEADER_BYTES, (uint32_t)(end - start));
+    start -= PPH_FRAME_HEADER_BYTES;
+    return pph_call_send(client, start, (size_t)(end - start)) && clear_chunk(client);
+}
+
+/* `size` is 0 if it is unknown. */
+static bool open_stream(pph_client *client, const char *name, uint64_t size)
+{
+    Pph__V1__Stream stream = PPH__V1__STREAM__INIT;
+    Pph__V1__Request request = PPH_REQUEST(STREAM, stream, &stream);
+
+    stream.name = (char *)name;
+    stream.has_size_hint = size != 0;
+    stream.size_hint = size;
+    client->streaming = pph_call_queue(client, &request);
+    return client->streaming;
+}
+
+static bool close_stream(pph_client *client, bool cancel)
+{
+    Pph__V1__Chunk chunk = PPH__V1__CHUNK__INIT;
+    Pph__V1__Request request = PPH_REQUEST(CHUNK, chunk, &chunk);
+
+    request.has_id = true;
+    request.id = client->asked;
+    chunk.has_cancel = chunk.cancel = cancel;
+    chunk.has_last = chunk.last = chunk.has_data = !cancel;
+    client->streaming = false;
+    if (!pph_frame_put_request(&client->out, &request, client->limits.max_frame))
+        return pph_fail_midway(&client->fault);
+    return pph_call_flush(client);
+}
+
+/* Cancels the stream. The fault is its answer: the daemon's earlier error, if it had one. */
+static void abandon(pph_client *client)
+{
+    if (close_stream(client, true))
+        pph_call_receive(client, PPH_RESULT(ERROR));
+}
+
+/* Abandons the stream for a reason of our own, which stands unless the connection fails too. */
+static bool give_up(pph_client *client)
+{
+    struct pph_fault reason = client->fault;
+
+    abandon(client);
+    if ((int)client->fault.code < PPH_E_IO)
+        client->fault = reason;
+    return false;
+}
+
+/* An answer before the last chunk can only be an error, and then the rest need not be sent. */
+static bool push_chunk(pph_client *client)
+{
+    struct pph_transport *transport = &client->transport;
+
+    if (!send_chunk(client))
+        return false;
+    if (!pph_buf_size(&transport->in) && !pph_transport_collect(transport, &client->fault))
+        return false;
+    if (!pph_buf_size(&transport->in))
+        return true;
+    abandon(client);
+    return false;
+}
+
+static bool write_stream(pph_client *client, const uint8_t *data, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        size_t part = min_zu(size - done, chunk_room(client));
+
+        memcpy(chunk_data(client) + chunk_size(client), data + done, part);
+        pph_buf_commit(&client->chunk, part);
+        done += part;
+        if (!chunk_room(client) && !push_chunk(client))
+            return false;
+    }
+    return true;
+}
+
+static bool end_stream(pph_client *client, pph_bytes *value)
+{
+    return (!chunk_size(client) || send_chunk(client)) && close_stream(client, false) &&
+           pph_batch_receive_one(client, value);
+}
+
+static bool is_streaming(pph_client *client)
+{
+    return client->streaming || (pph_call_connected(client) &&
+                                 pph_fail(&client->fault, FAULT(SEQUENCE), "no stream is open"));
+}
+
+pph_status pph_stream_begin(pph_client *client, const char *name)
+{
+    bool ok = pph_call_idle(client) && clear_chunk(client) && open_stream(client, name, 0);
+    return pph_client_status(client, ok);
+}
+
+pph_status pph_stream_write(pph_client *client, const void *data, size_t size)
+{
+    return pph_client_status(client, is_streaming(client) && write_stream(client, data, size));
+}
+
+pph_status pph_stream_end(pph_client *client, pph_bytes *value)
+{
+    *value = (pph_bytes){0};
+    return pph_client_status(client, is_streaming(client) && end_stream(client, value));
+}
+
+pph_status pph_stream_cancel(pph_client *client)
+{
+    if (!is_streaming(client))
+        return pph_client_status(client, false);
+    abandon(client);
+    return pph_client_status(client, (int)client->fault.code < PPH_E_IO);
+}
+
+static bool hash_memory(pph_client *client, const char *name, const void *data, size_t size,
+                        pph_bytes *value)
+{
+    if (size < chunk_capacity(client))
+        return pph_batch_hash_one(client, name, data, size, value);
+    return clear_chunk(client) && open_stream(client, name, size) &&
+           write_stream(client, data, size) && end_stream(client, value);
+}
+
+pph_status pph_hash(pph_client *client, const char *name, const void *data, size_t size,
+                    pph_bytes *value)
+{
+    *value = (pph_bytes){0};
+    bool ok = pph_call_idle(client) && hash_memory(client, name, data, size, value);
+    return pph_client_status(client, ok);
+}
+
+/* How much is left in a regular file or on a disk; 0 if that is unknown. */
+static uint64_t bytes_left(int fd)
+{
+    struct stat status;
+    off_t at = lseek(fd, 0, SEEK_CUR), end = 0;
+
+    if (at < 0 || fstat(fd, &status))
+        return 0;
+    if (S_ISREG(status.st_mode)) {
+        end = status.st_size;
+    } else if (S_ISBLK(status.st_mode)) {
+        end = lseek(fd, 0, SEEK_END);
+        lseek(fd, at, SEEK_SET);
+    }
+    return end > at ? (uint64_t)(end - at) : 0;
+}
+
+/* Adds to the chunk, which must have room, or else finds the end of the input. */
+static bool read_some(pph_client *client, int fd, bool *ended)
+{
+    for (;;) {
+        ssize_t got = read(fd, chunk_data(client) + chunk_size(client), chunk_room(client));
+        if (got >= 0) {
+            pph_buf_commit(&client->chunk, (size_t)got);
+            *ended = !got;
+            return true;
+        }
+        if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, -1);
+        else if (errno != EINTR)
+            return pph_fail(&client->fault, LOCAL_FAULT(FILE), "cannot read the input: %s",
+                            strerror(errno));
+    }
+}
+
+static bool report(pph_client *client, uint64_t done, uint64_t total)
+{
+    return !client->progress || !client->progress(client->progress_context, done, total) ||
+           pph_fail(&client->fault, FAULT(CANCELLED), "cancelled by the caller");
+}
+
+static bool hash_fd(pph_client *client, const char *name, int fd, pph_bytes *value)
+{
+    uint64_t total = bytes_left(fd), done = 0;
+    bool ended = false;
+
+    while (!ended && chunk_room(client))
+        if (!read_some(client, fd, &ended))
+            return false;
+    if (ended)
+        return report(client, chunk_size(client), total) &&
+               pph_batch_hash_one(client, name, chunk_data(client), chunk_size(client), value);
+
+    if (!open_stream(client, name, total))
+        return false;
+    while (!ended) {
+        done += chunk_size(client);
+        if (!push_chunk(client))
+            return false;
+        if (!report(client, done, total) || !read_some(client, fd, &ended))
+            return give_up(client);
+    }
+    return end_stream(client, value);
+}
+
+pph_status pph_hash_fd(pph_client *client, const char *name, int fd, pph_bytes *value)
+{
+    *value = (pph_bytes){0};
+    bool ok = pph_call_idle(client) && clear_chunk(client) && hash_fd(client, name, fd, value);
+    return pph_client_status(client, ok);
+}
