@@ -15,6 +15,29 @@ libpph_la_SOURCES = \
 libpph_la_LIBADD = libproto.la
 libpph_la_LDFLAGS = -version-info 0:0:0 -no-undefined
 
+bin_PROGRAMS += pph
+pph_SOURCES = \
+	client/cli/commands.c client/cli/commands.h \
+	client/cli/compare.c \
+	client/cli/daemon.c \
+	client/cli/hash.c \
+	client/cli/help.c \
+	client/cli/input.c client/cli/input.h \
+	client/cli/instances.c \
+	client/cli/lines.c client/cli/lines.h \
+	client/cli/main.c \
+	client/cli/options.c client/cli/options.h \
+	client/cli/output.c client/cli/output.h \
+	client/cli/progress.c client/cli/progress.h \
+	client/cli/reader.c client/cli/reader.h \
+	client/cli/report.c client/cli/report.h \
+	client/cli/session.c client/cli/session.h \
+	client/cli/sums.c client/cli/sums.h \
+	client/cli/table.c client/cli/table.h
+pph_LDADD = libpph.la libcommon.la $(JANSSON_LIBS)
+# With libpph inside it, pph in the build folder is a real program and not libtool's wrapper.
+pph_LDFLAGS = -static
+
 noinst_PROGRAMS += client/examples/drift
 client_examples_drift_SOURCES = client/examples/drift.c
 client_examples_drift_LDADD = libpph.la

@@ -1,0 +1,177 @@
+#include "client/cli/commands.h"
+
+#include <string.h>
+
+#define ANY_NUMBER SIZE_MAX
+
+const struct command commands[] = {
+    {
+        .name = "plan",
+        .run = run_plan,
+        .min_operands = 1,
+        .max_operands = ANY_NUMBER,
+        .synopsis = "FAMILY [KEY=VALUE]...",
+        .summary = "work out sizes and bounds, creating nothing",
+        .details = "'pph families' lists each family's parameters. Sizes are in bytes and take "
+                   "K, MiB, 1G and so on, all powers of 1024.",
+        .examples = "  pph plan expander unit=4096 max_size=1G close=16 far=64\n"
+                    "  pph plan distance unit=byte accuracy=0.05\n",
+    },
+    {
+        .name = "create",
+        .run = run_create,
+        .min_operands = 2,
+        .max_operands = ANY_NUMBER,
+        .options = WITH(SEED_FILE),
+        .synopsis = "NAME FAMILY [KEY=VALUE]...",
+        .summary = "make an instance: a plan and a seed",
+        .details = "The seed is random unless it is given. An instance never changes: the same "
+                   "request again does nothing, and another request for its name is an error.",
+        .examples = "  pph create ids prf bits=64\n"
+                    "  pph create disk expander unit=4096 max_size=1G close=16 far=64\n",
+    },
+    {
+        .name = "list",
+        .run = run_list,
+        .synopsis = "",
+        .summary = "list the instances",
+        .examples = "  pph --json list\n",
+    },
+    {
+        .name = "show",
+        .run = run_show,
+        .min_operands = 1,
+        .max_operands = 1,
+        .synopsis = "NAME",
+        .summary = "describe an instance",
+        .examples = "  pph show disk\n",
+    },
+    {
+        .name = "delete",
+        .run = run_delete,
+        .min_operands = 1,
+        .max_operands = 1,
+        .synopsis = "NAME",
+        .summary = "delete an instance and its seed",
+        .details = "Its saved digests are of no more use, unless it was exported.",
+        .examples = "  pph delete disk\n",
+    },
+    {
+        .name = "export",
+        .run = run_export,
+        .min_operands = 1,
+        .max_operands = 1,
+        .options = WITH(OUTPUT),
+        .synopsis = "NAME [-o OUT]",
+        .summary = "write an instance out, seed included",
+        .details = "The result is as secret as the seed, and only its owner can read OUT.",
+        .examples = "  pph export disk -o disk.json\n"
+                    "  pph export disk | ssh replica pph import -\n",
+    },
+    {
+        .name = "import",
+        .run = run_import,
+        .min_operands = 1,
+        .max_operands = 1,
+        .options = WITH(NAME),
+        .synopsis = "FILE [--name NAME]",
+        .summary = "add an instance that was exported",
+        .details = "It gives the same digests as the original, under any name. The FILE - is "
+                   "standard input.",
+        .examples = "  pph import disk.json --name disk-of-alice\n",
+    },
+    {
+        .name = "hash",
+        .run = run_hash,
+        .min_operands = 1,
+        .max_operands = ANY_NUMBER,
+        .options = WITH(OUTPUT) | WITH(CHECK) | WITH(LINES) | WITH(HEX),
+        .synopsis = "NAME [FILE]...",
+        .summary = "print, save or check values and digests",
+        .details = "Prints a line for each FILE, as sha256sum does. With no FILE, or for -, it "
+                   "reads standard input. With --check it exits 1 if a value differs.",
+        .examples = "  pph hash ids *.iso > sums\n"
+                    "  pph hash ids --check sums\n"
+                    "  pph hash ids --lines emails.txt\n"
+                    "  pph hash disk a.img -o a.digest\n",
+    },
+    {
+        .name = "compare",
+        .run = run_compare,
+        .min_operands = 3,
+        .max_operands = 3,
+        .synopsis = "NAME A B",
+        .summary = "say whether two inputs are close or far",
+        .details = "A and B are each a file, - for standard input, or @PATH for a saved digest. "
+                   "Exits 0 for CLOSE, 1 for FAR and 2 for trouble.",
+        .examples = "  pph compare disk a.img b.img\n"
+                    "  ssh replica pph hash disk b.img -o - | pph compare disk a.img @-\n",
+    },
+    {
+        .name = "sketch",
+        .run = run_sketch,
+        .min_operands = 2,
+        .max_operands = 2,
+        .options = WITH(OUTPUT),
+        .synopsis = "NAME FILE -o OUT",
+        .summary = "save a sketch of an input",
+        .examples = "  pph create drift distance unit=4096\n"
+                    "  pph sketch drift a.img -o monday.sketch\n",
+    },
+    {
+        .name = "estimate",
+        .run = run_estimate,
+        .min_operands = 3,
+        .max_operands = 3,
+        .synopsis = "NAME A B",
+        .summary = "estimate how many units differ",
+        .details = "A and B are each a file, - for standard input, or @PATH for a saved sketch.",
+        .examples = "  pph estimate drift @monday.sketch a.img\n",
+    },
+    {
+        .name = "families",
+        .run = run_families,
+        .synopsis = "",
+        .summary = "list the families and their parameters",
+        .examples = "  pph families\n",
+    },
+    {
+        .name = "info",
+        .run = run_info,
+        .synopsis = "",
+        .summary = "show the daemon's kernel and limits",
+        .examples = "  pph --server unix:/run/pphd.sock info\n",
+    },
+    {
+        .name = "help",
+        .run = run_help,
+        .max_operands = 1,
+        .synopsis = "[COMMAND]",
+        .summary = "explain a command, with examples",
+        .examples = "  pph help compare\n",
+    },
+    {0},
+};
+
+const struct command *command_find(const char *name)
+{
+    for (const struct command *command = commands; command->name; command++)
+        if (!strcmp(command->name, name))
+            return command;
+    complain("unknown command '%s'; see 'pph --help'", name);
+    return NULL;
+}
+
+bool command_accepts(const struct command *command, const struct arguments *arguments)
+{
+    for (unsigned id = 0; id < OPTION_COUNT; id++)
+        if (arguments->options[id] && !((GLOBAL_OPTIONS | command->options) >> id & 1))
+            return fail("%s does not take --%s; see 'pph help %s'", command->name,
+                        option_specs[id].name, command->name);
+
+    bool too_few = arguments->count < command->min_operands;
+    if (too_few || arguments->count > command->max_operands)
+        return fail("too %s operands; usage: pph %s%s%s", too_few ? "few" : "many", command->name,
+                    *command->synopsis ? " " : "", command->synopsis);
+    return true;
+}

@@ -1,0 +1,51 @@
+/* The table of commands. Adding one takes a function and a row. */
+#ifndef PPH_CLI_COMMANDS_H
+#define PPH_CLI_COMMANDS_H
+
+#include "client/cli/session.h"
+
+struct command {
+    const char *name;
+    enum outcome (*run)(struct session *session);
+    size_t min_operands, max_operands;
+    unsigned options; /* that it takes besides the global ones */
+    const char *synopsis;
+    const char *summary;
+    const char *details;  /* a paragraph, or NULL */
+    const char *examples; /* whole lines */
+};
+
+/* Ends with a row that has no name. */
+extern const struct command commands[];
+
+/* Complains if there is none. */
+const struct command *command_find(const char *name);
+
+/* Whether the command takes these options and this many operands. */
+bool command_accepts(const struct command *command, const struct arguments *arguments);
+
+/* help.c */
+enum outcome run_help(struct session *session);
+
+/* daemon.c */
+enum outcome run_info(struct session *session);
+enum outcome run_families(struct session *session);
+
+/* instances.c */
+enum outcome run_plan(struct session *session);
+enum outcome run_create(struct session *session);
+enum outcome run_list(struct session *session);
+enum outcome run_show(struct session *session);
+enum outcome run_delete(struct session *session);
+enum outcome run_export(struct session *session);
+enum outcome run_import(struct session *session);
+
+/* hash.c */
+enum outcome run_hash(struct session *session);
+enum outcome run_sketch(struct session *session);
+
+/* compare.c */
+enum outcome run_compare(struct session *session);
+enum outcome run_estimate(struct session *session);
+
+#endif

@@ -1,0 +1,74 @@
+#include "client/cli/options.h"
+
+#include <string.h>
+
+#include "client/cli/report.h"
+
+const struct option_spec option_specs[OPTION_COUNT] = {
+    [OPTION_SERVER] = {"server", 0, "ADDR", "HOST:PORT, [V6]:PORT or unix:PATH (or $PPH_SERVER)"},
+    [OPTION_TOKEN_FILE] = {"token-file", 0, "FILE", "holds the token (or $PPH_TOKEN_FILE)"},
+    [OPTION_TIMEOUT] = {"timeout", 0, "SECONDS", "longest wait for the daemon: 60; 0 is no limit"},
+    [OPTION_JSON] = {"json", 0, NULL, "print one JSON object a line"},
+    [OPTION_HELP] = {"help", 'h', NULL, "print help"},
+    [OPTION_VERSION] = {"version", 0, NULL, "print the version"},
+    [OPTION_OUTPUT] = {"output", 'o', "OUT", "save to OUT, replacing it atomically"},
+    [OPTION_SEED_FILE] = {"seed-file", 0, "FILE", "holds the seed as 64 hex digits"},
+    [OPTION_NAME] = {"name", 0, "NAME", "use this name, not the one in the file"},
+    [OPTION_CHECK] = {"check", 'c', NULL, "verify the values listed in each FILE"},
+    [OPTION_LINES] = {"lines", 0, NULL, "hash each line, and print one value a line"},
+    [OPTION_HEX] = {"hex", 0, NULL, "with --lines: decode each line from hex first"},
+};
+
+/* Whether `word` names the option. `attached` is then the value in "--name=value" or "-ovalue". */
+static bool matches(const struct option_spec *spec, const char *word, const char **attached)
+{
+    if (word[1] != '-') {
+        *attached = word[2] ? word + 2 : NULL;
+        return word[1] == spec->letter && (spec->argument || !*attached);
+    }
+    size_t size = strcspn(word + 2, "=");
+    *attached = word[2 + size] ? word + 3 + size : NULL;
+    return size == strlen(spec->name) && !strncmp(word + 2, spec->name, size);
+}
+
+/*
+ * Takes the option at `*next`, and leaves that at its last word. Unlike getopt_long this takes no
+ * abbreviation, which a later option could make ambiguous under a script.
+ */
+static bool take_option(char ***next, struct arguments *arguments)
+{
+    const char *word = **next, *value;
+
+    for (size_t id = 0; id < OPTION_COUNT; id++) {
+        const struct option_spec *spec = &option_specs[id];
+
+        if (!matches(spec, word, &value))
+            continue;
+        if (!spec->argument && value)
+            return fail("--%s takes no value", spec->name);
+        if (spec->argument && !value)
+            value = *++*next;
+        if (spec->argument && (!value || !*value))
+            return fail("%s needs a value: %s", word, spec->argument);
+        arguments->options[id] = value ? value : "";
+        return true;
+    }
+    return fail("unknown option '%s'; see 'pph --help'", word);
+}
+
+bool options_parse(int argc, char **argv, struct arguments *arguments)
+{
+    bool ended = false;
+
+    *arguments = (struct arguments){.operands = (const char *const *)argv};
+    for (char **next = argv + (argc > 0); *next; next++) {
+        if (ended || (*next)[0] != '-' || !(*next)[1])
+            argv[arguments->count++] = *next;
+        else if (!strcmp(*next, "--"))
+            ended = true;
+        else if (!take_option(&next, arguments))
+            return false;
+    }
+    argv[arguments->count] = NULL;
+    return true;
+}

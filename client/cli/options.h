@@ -1,0 +1,46 @@
+/* The command line, taken apart. Options may stand anywhere before "--". */
+#ifndef PPH_CLI_OPTIONS_H
+#define PPH_CLI_OPTIONS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+
+enum option_id {
+    OPTION_SERVER,
+    OPTION_TOKEN_FILE,
+    OPTION_TIMEOUT,
+    OPTION_JSON,
+    OPTION_HELP,
+    OPTION_VERSION,
+    OPTION_OUTPUT,
+    OPTION_SEED_FILE,
+    OPTION_NAME,
+    OPTION_CHECK,
+    OPTION_LINES,
+    OPTION_HEX,
+    OPTION_COUNT,
+};
+
+/* Sets of options. */
+#define WITH(name) (1U << OPTION_##name)
+#define GLOBAL_OPTIONS (WITH(OUTPUT) - 1)
+
+struct option_spec {
+    const char *name;
+    char letter;          /* or 0 */
+    const char *argument; /* its name in the help, or NULL */
+    const char *help;
+};
+
+extern const struct option_spec option_specs[OPTION_COUNT];
+
+struct arguments {
+    const char *options[OPTION_COUNT]; /* NULL if not given; "" if it takes no argument */
+    const char *const *operands;       /* ends with NULL */
+    size_t count;
+};
+
+/* Reorders `argv`, into which the result points. */
+bool options_parse(int argc, char **argv, struct arguments *arguments);
+
+#endif

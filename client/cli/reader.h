@@ -1,0 +1,37 @@
+/* The lines of an input, in any encoding that common/text.h knows. */
+#ifndef PPH_CLI_READER_H
+#define PPH_CLI_READER_H
+
+#include "client/cli/input.h"
+#include "common/text.h"
+
+/* All zeros but for `input` is the start. */
+struct reader {
+    const struct input *input;
+    struct pph_text decoder;
+    struct pph_buf text; /* decoded and not yet taken */
+    size_t searched;     /* this much of it is known to hold no LF */
+    bool ended;          /* nothing more will be added to it */
+};
+
+/* The caller may change the bytes. They last until the next reader_fill. */
+struct line {
+    uint8_t *data;
+    size_t size;
+};
+
+/* Reads once. Returns NULL, or what is wrong; the lines before that can still be taken. */
+const char *reader_fill(struct reader *reader);
+
+/* Whether reader_fill would return without waiting. */
+bool reader_is_ready(const struct reader *reader);
+
+/* Takes the next line, without its LF. False if no whole one is held. */
+bool reader_take(struct reader *reader, struct line *line);
+
+/* Drops the start of a line that is not yet whole. */
+void reader_skip(struct reader *reader, size_t size);
+
+void reader_free(struct reader *reader);
+
+#endif
