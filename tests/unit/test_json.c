@@ -21,9 +21,9 @@ static const ProtobufCMessage *read_as(const ProtobufCMessageDescriptor *type, c
 
 static const char *const records[] = {
     "{'family': 'prf', 'params': {}}",
-    "{'format_version': 1, 'name': 'ids', 'family': 'universal', 'error_log2': -97.99,"
-    " 'params': {'bits': 4294967295, 'max_size': 9223372036854775807},"
-    " 'fingerprint': '', 'seed': '00ff10'}",
+    ("{'format_version': 1, 'name': 'ids', 'family': 'universal', 'error_log2': -97.99,"
+     " 'params': {'bits': 4294967295, 'max_size': 9223372036854775807},"
+     " 'fingerprint': '', 'seed': '00ff10'}"),
     "{'family': 'expander', 'params': {'unit': 'bit', 'close': 0, 'error_log2': -128}}",
     "{'family': 'expander', 'params': {'unit': 4096, 'layers': 16, 'width': 51}}",
     "{'family': 'distance', 'params': {'unit': 'byte', 'accuracy': 0.1}}",
