@@ -1,0 +1,49 @@
+check_LTLIBRARIES += libmodel.la
+libmodel_la_SOURCES = \
+	tests/family/agreement.c tests/family/agreement.h \
+	tests/family/collisions.c tests/family/collisions.h \
+	tests/family/inputs.c tests/family/inputs.h \
+	tests/family/model.c tests/family/model.h \
+	tests/family/subject.c tests/family/subject.h
+libmodel_la_CFLAGS = $(TEST_CFLAGS)
+EXTRA_DIST += tests/family/frozen.json
+
+FAMILY_LIBS = libmodel.la libfixture.la libtesting.la libfamily.la libproto.la
+FAMILY_TESTS = \
+	tests/family/test_distance \
+	tests/family/test_expander \
+	tests/family/test_frozen \
+	tests/family/test_function \
+	tests/family/test_kernel \
+	tests/family/test_prf \
+	tests/family/test_universal
+check_PROGRAMS += $(FAMILY_TESTS)
+TESTS += $(FAMILY_TESTS)
+
+tests_family_test_distance_SOURCES = tests/family/test_distance.c
+tests_family_test_distance_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_distance_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_expander_SOURCES = tests/family/test_expander.c
+tests_family_test_expander_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_expander_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_frozen_SOURCES = tests/family/test_frozen.c
+tests_family_test_frozen_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_frozen_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_function_SOURCES = tests/family/test_function.c
+tests_family_test_function_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_function_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_kernel_SOURCES = tests/family/test_kernel.c
+tests_family_test_kernel_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_kernel_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_prf_SOURCES = tests/family/test_prf.c
+tests_family_test_prf_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_prf_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_universal_SOURCES = tests/family/test_universal.c
+tests_family_test_universal_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_universal_LDADD = $(FAMILY_LIBS)

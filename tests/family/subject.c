@@ -1,0 +1,185 @@
+#include "tests/family/subject.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "proto/reflect.h"
+
+struct seed seed_from(uint64_t number)
+{
+    struct seed seed;
+
+    random_fill(&(struct random){number}, seed.bytes, sizeof seed.bytes);
+    return seed;
+}
+
+bool try_plan_json(struct planned *planned, const char *family, const json_t *params)
+{
+    planned_free(planned);
+    const Pph__V1__Params *request =
+        pph_json_to_params(family, params, &planned->arena, &planned->fault);
+    require(request, "%s", planned->fault.text);
+    return design_make(&planned->design, request, &planned->arena, &planned->fault);
+}
+
+bool try_plan(struct planned *planned, const char *family, const char *params, ...)
+{
+    char text[512];
+    va_list args;
+
+    va_start(args, params);
+    vsnprintf(text, sizeof text, params, args);
+    va_end(args);
+
+    json_t *json = new_json(text);
+    bool ok = try_plan_json(planned, family, json);
+    json_decref(json);
+    return ok;
+}
+
+void planned_free(struct planned *planned)
+{
+    pph_arena_free(&planned->arena);
+    *planned = (struct planned){0};
+}
+
+struct function *new_function_of(const struct design *design, uint64_t seed)
+{
+    struct function *function = function_new(design, seed_from(seed).bytes);
+
+    require(function, "out of memory");
+    return function;
+}
+
+struct function *new_function(const char *family, const char *params, uint64_t seed)
+{
+    struct planned planned = {0};
+
+    must_plan(&planned, family, "%s", params);
+    struct function *function = new_function_of(&planned.design, seed);
+    planned_free(&planned);
+    return function;
+}
+
+json_t *new_resolved_json(const struct design *design)
+{
+    return pph_json_from_message(pph_params_body(design->params));
+}
+
+uint8_t *hash_whole(const struct function *function, const uint8_t *data, size_t size)
+{
+    uint8_t *out = new_array(function->design.output_bytes, 1);
+    ProtobufCBinaryData input = {size, (uint8_t *)data};
+    struct pph_fault fault;
+
+    require(function_takes(function, size, &fault), "%s", fault.text);
+    require(function_hash(function, &input, 1, out), "out of memory");
+    return out;
+}
+
+struct job {
+    size_t offset, size;
+    void *part;
+};
+
+/* The piece is a copy that is gone before the fold, as a chunk from the network would be. */
+static void map_job(const struct function *function, const uint8_t *data, const struct job *job)
+{
+    uint8_t *copy = new_copy(data + job->offset, job->size);
+    struct piece piece = {copy, job->size, job->offset};
+
+    require(job->part && function_map(function, &piece, job->part), "out of memory");
+    free(copy);
+}
+
+static void run_shuffled(const struct function *function, const uint8_t *data, struct job *jobs,
+                         size_t count, void *state, struct random *shuffle)
+{
+    for (size_t left = count; left;) {
+        struct job *job = &jobs[random_below(shuffle, count)];
+        if (!job->part) {
+            job->part = function_part(function, job->size);
+            map_job(function, data, job);
+            left--;
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        function_fold(function, state, jobs[i].part);
+        function_release(jobs[i].part);
+    }
+}
+
+static void run_in_turn(const struct function *function, const uint8_t *data, struct job *jobs,
+                        size_t count, void *state)
+{
+    size_t longest = 1;
+
+    for (size_t i = 0; i < count; i++)
+        longest = max_zu(longest, jobs[i].size);
+    void *part = function_part(function, longest);
+    for (size_t i = 0; i < count; i++) {
+        jobs[i].part = part;
+        map_job(function, data, &jobs[i]);
+        function_fold(function, state, part);
+    }
+    function_release(part);
+}
+
+uint8_t *hash_in_pieces(const struct function *function, const uint8_t *data, size_t size,
+                        const size_t *cuts, size_t count, struct random *shuffle)
+{
+    size_t longest = function->shape.piece_bytes, pieces = 0;
+    struct job *jobs = new_array(count + size / longest + 1, sizeof *jobs);
+
+    for (size_t i = 0, offset = 0; i <= count; i++) {
+        for (size_t end = i < count ? cuts[i] : size; offset < end; offset += jobs[pieces++].size)
+            jobs[pieces] = (struct job){offset, min_zu(end - offset, longest), NULL};
+    }
+
+    uint8_t *out = new_array(function->design.output_bytes, 1);
+    void *state = function_state(function);
+    require(state, "out of memory");
+    if (shuffle)
+        run_shuffled(function, data, jobs, pieces, state, shuffle);
+    else
+        run_in_turn(function, data, jobs, pieces, state);
+    require(function_finish(function, state, size, out), "out of memory");
+    function_release(state);
+    free(jobs);
+    return out;
+}
+
+static ProtobufCBinaryData as_output(const struct function *function, const uint8_t *bytes)
+{
+    return (ProtobufCBinaryData){function->design.output_bytes, (uint8_t *)bytes};
+}
+
+Pph__V1__Comparison compare_digests(const struct function *function, const uint8_t *a,
+                                    const uint8_t *b)
+{
+    Pph__V1__Comparison comparison = PPH__V1__COMPARISON__INIT;
+    struct pph_arena arena = {0};
+    struct pph_fault fault;
+
+    require(function_compare(function, as_output(function, a), as_output(function, b), &comparison,
+                             &arena, &fault),
+            "%s", fault.text);
+    require(comparison.has_verdict, "no verdict");
+    pph_arena_free(&arena);
+    return comparison;
+}
+
+Pph__V1__Estimate estimate_sketches(const struct function *function, const uint8_t *a,
+                                    const uint8_t *b)
+{
+    Pph__V1__Estimate estimate = PPH__V1__ESTIMATE__INIT;
+    struct pph_fault fault;
+
+    require(function_estimate(function, as_output(function, a), as_output(function, b), &estimate,
+                              &fault),
+            "%s", fault.text);
+    require(estimate.has_estimate && estimate.has_low && estimate.has_high, "a field is missing");
+    require(estimate.low <= estimate.estimate && estimate.estimate <= estimate.high,
+            "the estimate is outside its own interval");
+    return estimate;
+}

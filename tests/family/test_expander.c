@@ -1,0 +1,611 @@
+#include <inttypes.h>
+#include <math.h>
+
+#include "tests/family/agreement.h"
+#include "tests/family/inputs.h"
+
+#define HEADLINE "{'unit': 4096, 'max_size': '1G', 'close': 16, 'far': 64}"
+
+/* ---- The model */
+
+struct graph {
+    size_t layers, width, positions;
+    size_t threshold;  /* the most buckets that may differ for CLOSE */
+    uint32_t *buckets; /* by position, then layer; numbered across all layers */
+};
+
+static struct graph new_graph(const struct model *model, size_t positions)
+{
+    const Pph__V1__ExpanderParams *params = model->params->expander;
+    struct graph graph = {params->layers, params->width, positions,
+                          (size_t)(params->layers * params->close),
+                          new_array(positions * params->layers, sizeof(uint32_t))};
+
+    for (size_t layer = 0; layer < graph.layers; layer++) {
+        uint8_t *draws = model_stream(model, "graph", layer, 4 * positions);
+        for (size_t i = 0; i < positions; i++) {
+            uint64_t bucket = (uint64_t)load_le32(draws + 4 * i) * graph.width >> 32;
+            graph.buckets[i * graph.layers + layer] = (uint32_t)(layer * graph.width + bucket);
+        }
+        free(draws);
+    }
+    return graph;
+}
+
+static const uint32_t *buckets_of(const struct graph *graph, size_t position)
+{
+    return graph->buckets + position * graph->layers;
+}
+
+struct bucket {
+    struct pph_buf members;
+    uint64_t bits;
+};
+
+static void add_bit(struct bucket *bucket, unsigned bit)
+{
+    if (bucket->bits % 8 == 0)
+        append(&bucket->members, "", 1);
+    bucket->members.base[bucket->members.end - 1] |= (uint8_t)(bit << (7 - bucket->bits % 8));
+    bucket->bits++;
+}
+
+static void add_unit(const struct graph *graph, struct bucket *buckets, size_t position,
+                     const uint8_t *unit, size_t size, bool hashed)
+{
+    for (size_t layer = 0; layer < graph->layers; layer++) {
+        struct bucket *bucket = &buckets[buckets_of(graph, position)[layer]];
+        if (hashed)
+            append_sha256(&bucket->members, unit, size);
+        else
+            append(&bucket->members, unit, size);
+        bucket->bits += 8 * (uint64_t)size;
+    }
+}
+
+static void model_expander(const struct model *model, const uint8_t *data, size_t size,
+                           struct pph_buf *out)
+{
+    uint64_t unit_bits = model_unit_bits(model->params->expander->unit);
+    size_t unit = (size_t)(unit_bits / 8);
+    struct graph graph = new_graph(model, model_positions(unit_bits, size));
+    struct bucket *buckets = new_array(graph.layers * graph.width, sizeof *buckets);
+
+    for (size_t i = 0; i < graph.positions; i++) {
+        if (unit)
+            add_unit(&graph, buckets, i, data + i * unit, min_zu(unit, size - i * unit), unit > 32);
+        else
+            for (size_t layer = 0; layer < graph.layers; layer++)
+                add_bit(&buckets[buckets_of(&graph, i)[layer]], model_bit(data, i));
+    }
+    model_header(model, out);
+    append_be64(out, size);
+    for (size_t i = 0; i < graph.layers * graph.width; i++) {
+        struct pph_buf *members = &buckets[i].members;
+        append_be64(members, buckets[i].bits);
+        append_sha256(out, pph_buf_data(members), pph_buf_size(members));
+        pph_buf_free(members);
+    }
+    free(buckets);
+    free(graph.buckets);
+}
+
+/* With close=0 any graph is sound, and a small one keeps the model quick. */
+#define SMALL_GRAPH(unit)                                                                          \
+    "{'unit': " unit ", 'max_size': '1G', 'close': 0, 'far': 1, 'layers': 3, 'width': 7}"
+
+static const struct agreement units[] = {
+    {SMALL_GRAPH("'bit'"), 256, 1024},
+    {SMALL_GRAPH("'byte'"), 1024, 8192},
+    {SMALL_GRAPH("2"), 1024, 8192},
+    {SMALL_GRAPH("32"), 1024, 8192},
+    {SMALL_GRAPH("33"), 33 * 32, 33 * 256},
+    {SMALL_GRAPH("1000"), 1000, 18000},
+    {SMALL_GRAPH("4096"), 4096, 18 * 4096},
+    {"{'unit': 4096, 'max_size': '1G', 'close': 1, 'far': 12}", 4096, 4096},
+};
+
+START_TEST(agrees_with_the_model)
+{
+    check_agreement("expander", model_expander, &units[_i]);
+}
+END_TEST
+
+/* ---- The planner */
+
+/* Chances far below the range of a double are kept as their logarithms. */
+static double log2_sum(double a, double b)
+{
+    double high = fmax(a, b), gap = fmin(a, b) - high;
+
+    return gap > -64 ? high + log2(1 + exp2(gap)) : high;
+}
+
+static double *new_certain_zero(size_t most)
+{
+    double *chances = new_array(most + 1, sizeof *chances);
+
+    for (size_t i = 1; i <= most; i++)
+        chances[i] = -INFINITY;
+    return chances;
+}
+
+/* The union bound over all sets of `far` positions, from the exact law of the buckets they touch.
+ */
+static double exact_bound_log2(const Pph__V1__ExpanderParams *params)
+{
+    size_t far = (size_t)params->far, threshold = (size_t)(params->layers * params->close);
+    size_t most = min_zu(far, params->width);
+    double width = params->width, bound = -INFINITY;
+    double *layer = new_certain_zero(most), *total = new_certain_zero(threshold);
+
+    for (size_t thrown = 0; thrown < far; thrown++) {
+        for (size_t j = most; j > 0; j--)
+            layer[j] = log2_sum(layer[j] + log2((double)j / width),
+                                layer[j - 1] + log2(1 - (double)(j - 1) / width));
+        layer[0] = -INFINITY;
+    }
+    for (size_t added = 0; added < params->layers; added++) {
+        for (size_t sum = threshold + 1; sum-- > 0;) {
+            total[sum] = -INFINITY;
+            for (size_t j = 1; j <= min_zu(most, sum); j++)
+                total[sum] = log2_sum(total[sum], total[sum - j] + layer[j]);
+        }
+    }
+    for (size_t sum = 0; sum <= threshold; sum++)
+        bound = log2_sum(bound, total[sum]);
+
+    uint64_t positions = divide_up(8 * params->max_size, model_unit_bits(params->unit));
+    for (size_t i = 0; i < far; i++)
+        bound += log2((double)(positions - i) / (double)(i + 1));
+    free(total);
+    free(layer);
+    return bound;
+}
+
+static void check_bound(const struct design *design)
+{
+    double exact = exact_bound_log2(design->params->expander), claimed = design->plan.error_log2;
+
+    require(claimed >= exact, "the plan claims 2^%g, but the bound is 2^%g", claimed, exact);
+    require(claimed <= design->params->expander->error_log2, "2^%g misses the request", claimed);
+    /* Chernoff's bound is above an exact tail by a factor near its standard deviation. */
+    require(claimed <= fmax(exact + 10, ERROR_LOG2_FLOOR), "2^%g is far above 2^%g", claimed,
+            exact);
+}
+
+/* The bytes of buckets in the smallest graphs that a separate search found. */
+static const struct {
+    const char *params;
+    size_t least_bytes;
+} references[] = {
+    {HEADLINE, 26112},
+    {"{'unit': 4096, 'max_size': '1G', 'close': 100, 'far': 300}", 157440},
+    {"{'unit': 4096, 'max_size': '1G', 'close': 100, 'far': 150}", 747520},
+    {"{'unit': 4096, 'max_size': '1T', 'close': 100, 'far': 300}", 291840},
+    {"{'unit': 'byte', 'max_size': '16M', 'close': 16, 'far': 64}", 36096},
+    {"{'unit': 'bit', 'max_size': '1M', 'close': 8, 'far': 32}", 19200},
+};
+
+START_TEST(plans_are_sound_and_small)
+{
+    struct planned planned = {0};
+
+    must_plan(&planned, "expander", "%s", references[_i].params);
+    check_bound(&planned.design);
+    /* The planner may give up 5% for fewer layers. */
+    ck_assert_uint_le(planned.design.plan.body_bytes - 8, references[_i].least_bytes * 105 / 100);
+    planned_free(&planned);
+}
+END_TEST
+
+START_TEST(no_plan_claims_more_than_is_true)
+{
+    struct random random = {1};
+    struct planned planned = {0};
+
+    for (int trial = 0; trial < 60; trial++) {
+        uint64_t close = random_below(&random, 12);
+        uint64_t far = 2 * close + 1 + random_below(&random, 30);
+        uint64_t size = (far + 1) << random_below(&random, 32);
+        must_plan(&planned, "expander",
+                  "{'max_size': %" PRIu64 ", 'close': %" PRIu64 ", 'far': %" PRIu64
+                  ", 'error_log2': -%d}",
+                  size, close, far, 3 + 4 * trial);
+        check_bound(&planned.design);
+    }
+    planned_free(&planned);
+}
+END_TEST
+
+START_TEST(a_gibibyte_of_blocks_fits_30000_bytes)
+{
+    struct planned planned = {0};
+
+    must_plan(&planned, "expander", HEADLINE);
+    ck_assert_uint_le(planned.design.output_bytes, 30000);
+    ck_assert_double_le(planned.design.plan.error_log2, -128);
+    ck_assert_int_eq(planned.design.plan.guarantee, PPH__V1__GUARANTEE__GUARANTEE_DIRECT_ACCESS);
+    planned_free(&planned);
+}
+END_TEST
+
+START_TEST(has_its_defaults)
+{
+    struct planned planned = {0};
+
+    for (unsigned close = 0; close <= 5; close += 5) {
+        must_plan(&planned, "expander", "{'close': %u}", close);
+        const Pph__V1__ExpanderParams *params = planned.design.params->expander;
+        ck_assert_uint_eq(model_unit_bits(params->unit), 8);
+        ck_assert_uint_eq(params->max_size, TIB);
+        ck_assert_uint_eq(params->far, max_u64(4 * close, 1));
+        ck_assert_double_eq(params->error_log2, -128);
+    }
+    planned_free(&planned);
+}
+END_TEST
+
+START_TEST(a_given_graph_is_taken_only_if_it_meets_the_bound)
+{
+    struct planned planned = {0}, given = {0};
+
+    must_plan(&planned, "expander", HEADLINE);
+    Pph__V1__ExpanderParams *params = planned.design.params->expander;
+    for (params->layers = 12; params->layers <= 20; params->layers += 4) {
+        for (params->width = 30; params->width <= 90; params->width += 3) {
+            json_t *request = new_resolved_json(&planned.design);
+            if (try_plan_json(&given, "expander", request)) {
+                ck_assert_uint_eq(given.design.params->expander->layers, params->layers);
+                ck_assert_uint_eq(given.design.params->expander->width, params->width);
+                check_bound(&given.design);
+            } else {
+                ck_assert_int_eq(given.fault.code, FAULT(INFEASIBLE));
+                ck_assert_double_gt(exact_bound_log2(params), params->error_log2 - 10);
+            }
+            json_decref(request);
+        }
+    }
+    planned_free(&given);
+    planned_free(&planned);
+}
+END_TEST
+
+/* ---- Verdicts */
+
+static bool is_close(const struct function *function, const uint8_t *digest, const uint8_t *other,
+                     size_t other_size, size_t distance)
+{
+    uint8_t *other_digest = hash_whole(function, other, other_size);
+    Pph__V1__Comparison there = compare_digests(function, digest, other_digest);
+    Pph__V1__Comparison back = compare_digests(function, other_digest, digest);
+
+    require(there.verdict == back.verdict && there.at_least == back.at_least &&
+                there.estimate == back.estimate,
+            "the order of the digests matters");
+    require(there.at_least <= distance && (there.at_least > 0) == (distance > 0),
+            "at least %" PRIu64 " at distance %zu", there.at_least, distance);
+    require(!there.has_estimate || there.estimate >= there.at_least, "estimates below at_least");
+    free(other_digest);
+    return there.verdict == PPH__V1__VERDICT__VERDICT_CLOSE;
+}
+
+static const struct {
+    const char *params;
+    size_t size;
+} promises[] = {
+    {"{'unit': 'bit', 'max_size': '1M', 'close': 16, 'far': 64}", 256},
+    {"{'unit': 'byte', 'max_size': '16M', 'close': 16, 'far': 64}", 2048},
+    {"{'unit': 24, 'max_size': '16M', 'close': 16, 'far': 64}", 24 * 512},
+    {HEADLINE, 4096 * 256},
+};
+
+/* In the gap either verdict is right, but at_least must still hold. */
+static void check_verdict(const struct function *function, const uint8_t *digest,
+                          const uint8_t *other, size_t other_size, size_t distance)
+{
+    const Pph__V1__ExpanderParams *params = function->design.params->expander;
+    bool close = is_close(function, digest, other, other_size, distance);
+
+    require(close ? distance < params->far : distance > params->close, "%s at distance %zu",
+            close ? "CLOSE" : "FAR", distance);
+}
+
+START_TEST(changed_units_get_the_promised_verdict)
+{
+    static const size_t distances[] = {1, 15, 16, 17, 40, 63, 64, 65, 256};
+    struct function *function = new_function("expander", promises[_i].params, 1);
+    uint64_t unit_bits = model_unit_bits(function->design.params->expander->unit);
+    size_t size = promises[_i].size;
+    struct random random = {1};
+
+    for (enum filling filling = 0; filling < FILLINGS; filling++) {
+        uint8_t *data = new_input(filling, size, &random);
+        uint8_t *digest = hash_whole(function, data, size);
+
+        check_verdict(function, digest, data, size, 0);
+        for (enum pattern pattern = 0; pattern < PATTERNS; pattern++) {
+            for (size_t i = 0; i < COUNT_OF(distances); i++) {
+                uint8_t *other = new_changed(data, size, unit_bits, pattern, distances[i], &random);
+                check_verdict(function, digest, other, size, distances[i]);
+                free(other);
+            }
+        }
+        free(digest);
+        free(data);
+    }
+    function_free(function);
+}
+END_TEST
+
+/* The sizes are whole units, so a unit that is cut short differs as an absent one does. */
+static void check_cut(const struct function *function, const uint8_t *digest, const uint8_t *data,
+                      size_t size, size_t cut, struct random *random)
+{
+    uint64_t unit_bits = model_unit_bits(function->design.params->expander->unit);
+    size_t lost = model_positions(unit_bits, cut);
+
+    check_verdict(function, digest, data, size - cut, lost);
+    for (size_t distance = 16; distance <= 64 && cut < size; distance += 48) {
+        if (distance > lost) {
+            uint8_t *other = new_changed(data, size - cut, unit_bits, PATTERN_SCATTERED,
+                                         distance - lost, random);
+            check_verdict(function, digest, other, size - cut, distance);
+            free(other);
+        }
+    }
+}
+
+START_TEST(changes_of_length_count_as_differences)
+{
+    static const size_t lost_units[] = {8, 15, 16, 17, 63, 64, 65};
+    struct function *function = new_function("expander", promises[_i].params, 2);
+    uint64_t unit_bits = model_unit_bits(function->design.params->expander->unit);
+    size_t size = promises[_i].size;
+    struct random random = {2};
+
+    for (enum filling filling = 0; filling < FILLINGS; filling++) {
+        uint8_t *data = new_input(filling, size, &random);
+        uint8_t *digest = hash_whole(function, data, size);
+
+        check_cut(function, digest, data, size, 1, &random);
+        check_cut(function, digest, data, size, size, &random);
+        for (size_t i = 0; i < COUNT_OF(lost_units); i++) {
+            size_t cut = (size_t)(lost_units[i] * unit_bits / 8);
+            check_cut(function, digest, data, size, cut, &random);
+            check_cut(function, digest, data, size, cut + 1, &random);
+        }
+        free(digest);
+        free(data);
+    }
+    function_free(function);
+}
+END_TEST
+
+/* ---- Adversaries who know the graph. Their units are bytes, and they start from zeros. */
+
+static bool set_is_close(const struct function *function, const uint8_t *members, size_t size)
+{
+    uint8_t *zeros = new_array(size, 1), *digest = hash_whole(function, zeros, size);
+    size_t distance = 0;
+
+    for (size_t i = 0; i < size; i++)
+        distance += members[i];
+    bool close = is_close(function, digest, members, size, distance);
+    free(digest);
+    free(zeros);
+    return close;
+}
+
+enum {
+    TINY = 16 /* positions */
+};
+
+/* For a tiny graph, whose layers are at most 64 wide. Bit i of `set` is position i. */
+static size_t touched_by(const struct graph *graph, unsigned set)
+{
+    size_t touched = 0;
+
+    for (size_t layer = 0; layer < graph->layers; layer++) {
+        uint64_t seen = 0;
+        for (unsigned rest = set; rest; rest &= rest - 1)
+            seen |= (uint64_t)1 << buckets_of(graph, (size_t)__builtin_ctz(rest))[layer] % 64;
+        touched += (size_t)__builtin_popcountll(seen);
+    }
+    return touched;
+}
+
+static unsigned tightest_far_set(const struct graph *graph, int least, int most)
+{
+    size_t fewest = SIZE_MAX;
+    unsigned tightest = 0;
+
+    require(graph->width <= 64, "not a tiny graph");
+    for (unsigned set = 0; set < 1U << graph->positions; set++) {
+        int size = __builtin_popcount(set);
+        size_t touched = size >= least && size <= most ? touched_by(graph, set) : SIZE_MAX;
+        if (touched < fewest) {
+            fewest = touched;
+            tightest = set;
+        }
+    }
+    return tightest;
+}
+
+static bool tiny_set_is_close(const struct function *function, unsigned set)
+{
+    uint8_t members[TINY];
+
+    for (size_t i = 0; i < TINY; i++)
+        members[i] = set >> i & 1;
+    return set_is_close(function, members, TINY);
+}
+
+START_TEST(a_tiny_graph_has_no_bad_far_set)
+{
+    struct planned planned = {0};
+
+    must_plan(&planned, "expander", "{'max_size': %d, 'close': 2, 'far': 6}", TINY);
+    for (uint64_t seed = 0; seed < 5; seed++) {
+        struct graph graph =
+            new_graph(&(struct model){planned.design.params, seed_from(seed)}, TINY);
+        struct function *function = new_function_of(&planned.design, seed);
+        unsigned set = tightest_far_set(&graph, 6, TINY);
+
+        ck_assert_uint_gt(touched_by(&graph, set), graph.threshold);
+        ck_assert(!tiny_set_is_close(function, set));
+        function_free(function);
+        free(graph.buckets);
+    }
+    planned_free(&planned);
+}
+END_TEST
+
+/* The narrowest graph of three layers that the planner allows, so that some seeds are bad. */
+static void plan_weak_graph(struct planned *planned)
+{
+    for (unsigned width = 1;
+         !try_plan(planned, "expander",
+                   "{'max_size': %d, 'close': 2, 'far': 5, 'error_log2': -3, 'layers': 3,"
+                   " 'width': %u}",
+                   TINY, width);
+         width++)
+        require(width < 64, "%s", planned->fault.text);
+}
+
+START_TEST(the_verdict_is_the_count_of_touched_buckets)
+{
+    struct planned planned = {0};
+
+    plan_weak_graph(&planned);
+    struct graph graph = new_graph(&(struct model){planned.design.params, seed_from(1)}, TINY);
+    struct function *function = new_function_of(&planned.design, 1);
+    for (unsigned set = 0; set < 1U << TINY; set++)
+        if (__builtin_popcount(set) <= 5)
+            require(tiny_set_is_close(function, set) ==
+                        (touched_by(&graph, set) <= graph.threshold),
+                    "set %#x touches %zu buckets", set, touched_by(&graph, set));
+    function_free(function);
+    free(graph.buckets);
+    planned_free(&planned);
+}
+END_TEST
+
+START_TEST(weak_graphs_are_bad_no_more_often_than_planned)
+{
+    const unsigned seeds = 1000;
+    struct planned planned = {0};
+    unsigned bad = 0;
+
+    plan_weak_graph(&planned);
+    for (uint64_t seed = 0; seed < seeds; seed++) {
+        struct graph graph =
+            new_graph(&(struct model){planned.design.params, seed_from(seed)}, TINY);
+        /* A larger bad set has bad subsets of this size. */
+        unsigned set = tightest_far_set(&graph, 5, 5);
+
+        if (touched_by(&graph, set) <= graph.threshold) {
+            struct function *function = new_function_of(&planned.design, seed);
+            require(tiny_set_is_close(function, set), "seed %" PRIu64 " is not as modelled", seed);
+            function_free(function);
+            bad++;
+        }
+        free(graph.buckets);
+    }
+    ck_assert_uint_gt(bad, 0);
+    ck_assert_double_le(bad, seeds * exp2(planned.design.plan.error_log2));
+    planned_free(&planned);
+}
+END_TEST
+
+/*
+ * Grows a set from `first`, always by the position that touches the fewest new buckets, for as
+ * long as the set stays CLOSE and is not yet `far`. Marks its members, and returns their number.
+ */
+static size_t grow_greedily(const struct graph *graph, size_t first, size_t far, uint8_t *members)
+{
+    bool *touched = new_array(graph->layers * graph->width, sizeof *touched);
+    size_t size = 0, spent = 0;
+
+    memset(members, 0, graph->positions);
+    for (size_t next = first, cost = graph->layers;
+         size < far && spent + cost <= graph->threshold;) {
+        members[next] = 1;
+        size++;
+        spent += cost;
+        for (size_t layer = 0; layer < graph->layers; layer++)
+            touched[buckets_of(graph, next)[layer]] = true;
+        cost = graph->layers + 1;
+        for (size_t i = 0; i < graph->positions && cost; i++) {
+            size_t fresh = 0;
+            for (size_t layer = 0; layer < graph->layers; layer++)
+                fresh += !touched[buckets_of(graph, i)[layer]];
+            if (fresh < cost && !members[i]) {
+                cost = fresh;
+                next = i;
+            }
+        }
+    }
+    free(touched);
+    return size;
+}
+
+/* The largest set that stays CLOSE, up to `far`. */
+static size_t attack(const struct design *design, uint64_t seed)
+{
+    const Pph__V1__ExpanderParams *params = design->params->expander;
+    uint64_t unit_bits = model_unit_bits(params->unit);
+    size_t positions = model_positions(unit_bits, (size_t)params->max_size);
+    struct graph graph = new_graph(&(struct model){design->params, seed_from(seed)}, positions);
+    uint8_t *members = new_array(positions, 1);
+    size_t size = grow_greedily(&graph, 0, (size_t)params->far, members);
+
+    if (unit_bits == 8) {
+        struct function *function = new_function_of(design, seed);
+        require(set_is_close(function, members, positions), "the graph is not as modelled");
+        function_free(function);
+    }
+    free(members);
+    free(graph.buckets);
+    return size;
+}
+
+/* The second has as many positions as the first, and is short enough to hash. */
+static const char *const targets[] = {HEADLINE, "{'max_size': '256K', 'close': 16, 'far': 64}"};
+
+START_TEST(a_greedy_adversary_beats_only_a_bad_graph)
+{
+    struct planned planned = {0};
+
+    must_plan(&planned, "expander", "%s", targets[_i]);
+    size_t size = attack(&planned.design, 1);
+    ck_assert_uint_gt(size, 16);
+    ck_assert_uint_lt(size, 64);
+
+    /* No request yields this design, so it is made by hand. */
+    Pph__V1__ExpanderParams *params = planned.design.params->expander;
+    size_t dropped = (size_t)(params->layers - 5) * params->width * SHA256_BYTES;
+    params->layers = 5;
+    planned.design.plan.body_bytes -= dropped;
+    planned.design.output_bytes -= dropped;
+    ck_assert_uint_eq(attack(&planned.design, 1), 64);
+    planned_free(&planned);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    kernel_select(NULL);
+    add_table_test(tests, agrees_with_the_model, units);
+    add_table_test(tests, plans_are_sound_and_small, references);
+    tcase_add_test(tests, no_plan_claims_more_than_is_true);
+    tcase_add_test(tests, a_gibibyte_of_blocks_fits_30000_bytes);
+    tcase_add_test(tests, has_its_defaults);
+    tcase_add_test(tests, a_given_graph_is_taken_only_if_it_meets_the_bound);
+    add_table_test(tests, changed_units_get_the_promised_verdict, promises);
+    add_table_test(tests, changes_of_length_count_as_differences, promises);
+    tcase_add_test(tests, a_tiny_graph_has_no_bad_far_set);
+    tcase_add_test(tests, the_verdict_is_the_count_of_touched_buckets);
+    tcase_add_test(tests, weak_graphs_are_bad_no_more_often_than_planned);
+    add_table_test(tests, a_greedy_adversary_beats_only_a_bad_graph, targets);
+}

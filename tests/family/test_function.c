@@ -1,0 +1,335 @@
+/* What every family gets from daemon/family/function.c: refusals, size limits and headers. */
+#include <stdio.h>
+
+#include "proto/reflect.h"
+#include "tests/family/subject.h"
+
+static const struct {
+    const char *family, *params;
+    Pph__V1__ErrorCode code;
+    const char *says; /* where this ends in "try ", the advice must work */
+} refusals[] = {
+    {"universal", "{'bits': 32}", FAULT(BAD_ARGUMENT), "bits"},
+    {"prf", "{'bits': 0}", FAULT(BAD_ARGUMENT), "bits"},
+    {"prf", "{'max_size': '18446744073709551615'}", FAULT(BAD_ARGUMENT), "max_size"},
+    {"expander", "{}", FAULT(BAD_ARGUMENT), "close"},
+    {"expander", "{'close': 1, 'unit': 0}", FAULT(BAD_ARGUMENT), "unit"},
+    {"expander", "{'close': 1, 'unit': '2048P'}", FAULT(BAD_ARGUMENT), "unit"},
+    {"expander", "{'close': 1, 'max_size': 0}", FAULT(BAD_ARGUMENT), "max_size"},
+    {"expander", "{'close': 1, 'error_log2': 5}", FAULT(BAD_ARGUMENT), "error_log2"},
+    {"expander", "{'close': 1, 'layers': 0}", FAULT(BAD_ARGUMENT), "layers"},
+    {"expander", "{'close': 1, 'width': 0}", FAULT(BAD_ARGUMENT), "width"},
+    {"expander", "{'close': 1, 'layers': 65536, 'width': 65536}", FAULT(BAD_ARGUMENT), "layers"},
+    {"expander", "{'close': 16, 'far': 16}", FAULT(BAD_ARGUMENT), "try "},
+    {"expander", "{'close': 16, 'far': 0}", FAULT(BAD_ARGUMENT), "try "},
+    {"expander", "{'close': 16, 'far': 200, 'max_size': 100}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': 100, 'max_size': 100}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': '4096P'}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': 1, 'max_size': 1}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': '1G', 'max_size': '2G'}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': '1M', 'far': 1}", FAULT(BAD_ARGUMENT), "try "},
+    {"expander", "{'close': 1000, 'far': 1001}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': '1M'}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': 16, 'layers': 4, 'width': 51}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': 16, 'layers': 1}", FAULT(INFEASIBLE), "try "},
+    {"expander", "{'close': 16, 'width': 16}", FAULT(INFEASIBLE), "try "},
+    {"distance", "{'unit': 0}", FAULT(BAD_ARGUMENT), "unit"},
+    {"distance", "{'accuracy': 0.009}", FAULT(BAD_ARGUMENT), "accuracy"},
+    {"distance", "{'accuracy': 0.31}", FAULT(BAD_ARGUMENT), "accuracy"},
+    {"distance", "{'levels': 0}", FAULT(BAD_ARGUMENT), "levels"},
+    {"distance", "{'buckets': 0}", FAULT(BAD_ARGUMENT), "buckets"},
+    {"distance", "{'buckets': 301}", FAULT(BAD_ARGUMENT), "even"},
+    {"distance", "{'buckets': 32}", FAULT(INFEASIBLE), "try "},
+    {"distance", "{'levels': 3}", FAULT(INFEASIBLE), "try "},
+};
+
+/* Sets each of the name=value pairs that `advice` starts with. */
+static void follow(json_t *params, const char *advice)
+{
+    char name[32], value[32];
+    int used;
+
+    for (; sscanf(advice, " %31[a-z_2]=%31[^ ,]%n", name, value, &used) == 2; advice += used)
+        json_object_set_new(params, name, json_string(value));
+}
+
+START_TEST(a_bad_request_is_refused_with_its_cause)
+{
+    struct planned planned = {0};
+    json_t *params = new_json(refusals[_i].params);
+
+    ck_assert_msg(!try_plan_json(&planned, refusals[_i].family, params), "took %s",
+                  refusals[_i].params);
+    struct pph_fault refusal = planned.fault;
+    ck_assert_msg(refusal.code == refusals[_i].code, "code %d: %s", refusal.code, refusal.text);
+    assert_contains(refusal.text, refusals[_i].says);
+
+    const char *advice = strstr(refusal.text, "try ");
+    if (advice) {
+        follow(params, advice + strlen("try "));
+        ck_assert_msg(try_plan_json(&planned, refusals[_i].family, params), "\"%s\" led to \"%s\"",
+                      refusal.text, planned.fault.text);
+    }
+    json_decref(params);
+    planned_free(&planned);
+}
+END_TEST
+
+/* Requests that JSON cannot express. */
+static const struct {
+    const uint8_t *packed;
+    size_t size;
+    Pph__V1__ErrorCode code;
+    const char *says;
+} packed_refusals[] = {
+    {BYTES(""), FAULT(BAD_ARGUMENT), "family"},
+    /* family 1000 {} */
+    {BYTES("\xc2\x3e\x00"), FAULT(UNSUPPORTED), "1000"},
+    /* prf {}, and field 1000 beside it */
+    {BYTES("\x12\x00\xc0\x3e\x01"), FAULT(UNSUPPORTED), "1000"},
+    /* prf { 15: 1 } */
+    {BYTES("\x12\x02\x78\x01"), FAULT(BAD_ARGUMENT), "15"},
+    /* distance { unit { bytes: 1  15: 1 } } */
+    {BYTES("\x22\x06\x0a\x04\x10\x01\x78\x01"), FAULT(BAD_ARGUMENT), ""},
+    /* distance { unit {} } */
+    {BYTES("\x22\x02\x0a\x00"), FAULT(BAD_ARGUMENT), "unit"},
+    /* distance { unit { bit: false } } */
+    {BYTES("\x22\x04\x0a\x02\x08\x00"), FAULT(BAD_ARGUMENT), "unit"},
+    /* distance { accuracy: nan } */
+    {BYTES("\x22\x09\x19\0\0\0\0\0\0\xf8\x7f"), FAULT(BAD_ARGUMENT), "accuracy"},
+    /* expander { close: 1  error_log2: nan } */
+    {BYTES("\x1a\x0b\x18\x01\x29\0\0\0\0\0\0\xf8\x7f"), FAULT(BAD_ARGUMENT), "error_log2"},
+};
+
+START_TEST(a_bad_message_is_refused_with_its_cause)
+{
+    struct planned planned = {0};
+    const Pph__V1__Params *request =
+        pph_arena_unpack(&planned.arena, &pph__v1__params__descriptor, packed_refusals[_i].packed,
+                         packed_refusals[_i].size, &planned.fault);
+
+    ck_assert_ptr_nonnull(request);
+    ck_assert(!design_make(&planned.design, request, &planned.arena, &planned.fault));
+    ck_assert_int_eq(planned.fault.code, packed_refusals[_i].code);
+    assert_contains(planned.fault.text, packed_refusals[_i].says);
+    planned_free(&planned);
+}
+END_TEST
+
+/* A row for each family, in their order. The variant has outputs of the same size. */
+static const struct {
+    const char *family, *params, *variant;
+} examples[] = {
+    {"universal", "{'max_size': 1000}", "{'max_size': 1001}"},
+    {"prf", "{'max_size': 1000}", "{'max_size': 1001}"},
+    {"expander", "{'max_size': 1000, 'close': 2}", "{'max_size': 999, 'close': 2}"},
+    {"distance", "{'max_size': 1000}", "{'max_size': 999}"},
+};
+
+static struct function *function;
+static uint8_t *output; /* of some short input */
+static size_t output_bytes;
+
+static void load_example(int index)
+{
+    function = new_function(examples[index].family, examples[index].params, 1);
+    output = hash_whole(function, BYTES("an input"));
+    output_bytes = function->design.output_bytes;
+}
+
+static void unload_example(void)
+{
+    if (function)
+        function_free(function);
+    free(output);
+    function = NULL;
+    output = NULL;
+}
+
+START_TEST(each_family_has_an_example)
+{
+    size_t count = 0;
+
+    while (families[count])
+        count++;
+    ck_assert_uint_eq(count, COUNT_OF(examples));
+    ck_assert_uint_eq(count, pph__v1__params__descriptor.n_fields);
+}
+END_TEST
+
+/* An import plans the resolved parameters again, and must arrive at the same function. */
+START_TEST(resolved_parameters_resolve_to_themselves)
+{
+    struct planned again = {0};
+
+    load_example(_i);
+    json_t *resolved = new_resolved_json(&function->design);
+    ck_assert(try_plan_json(&again, examples[_i].family, resolved));
+    ck_assert_double_eq(again.design.plan.error_log2, function->design.plan.error_log2);
+
+    struct function *twin = new_function_of(&again.design, 1);
+    ck_assert_mem_eq(twin->fingerprint, function->fingerprint, FINGERPRINT_BYTES);
+    function_free(twin);
+    json_decref(resolved);
+    planned_free(&again);
+}
+END_TEST
+
+START_TEST(planning_leaves_the_request_alone)
+{
+    struct planned planned = {0};
+    json_t *json = new_json(examples[_i].params);
+    Pph__V1__Params *request =
+        pph_json_to_params(examples[_i].family, json, &planned.arena, &planned.fault);
+
+    ck_assert(design_make(&planned.design, request, &planned.arena, &planned.fault));
+    assert_json(pph_json_from_message(pph_params_body(request)), examples[_i].params);
+    json_decref(json);
+    planned_free(&planned);
+}
+END_TEST
+
+START_TEST(max_size_is_inclusive)
+{
+    struct pph_fault fault;
+
+    load_example(_i);
+    ck_assert(function_takes(function, 1000, &fault));
+    ck_assert(!function_takes(function, 4 * GIB + 1, &fault));
+    ck_assert(!function_takes(function, 1001, &fault));
+    ck_assert_int_eq(fault.code, FAULT(INPUT_SIZE));
+    assert_contains(fault.text, "max_size=1000");
+}
+END_TEST
+
+/* The code of the refusal, or 0. */
+static int try_call(Pph__V1__Kind kind, ProtobufCBinaryData a, ProtobufCBinaryData b)
+{
+    Pph__V1__Comparison comparison = PPH__V1__COMPARISON__INIT;
+    Pph__V1__Estimate estimate = PPH__V1__ESTIMATE__INIT;
+    struct pph_arena arena = {0};
+    struct pph_fault fault;
+    bool ok = kind == PPH__V1__KIND__KIND_COMPARE
+                  ? function_compare(function, a, b, &comparison, &arena, &fault)
+                  : function_estimate(function, a, b, &estimate, &fault);
+
+    require(!ok || (estimate.low <= estimate.estimate && estimate.estimate <= estimate.high),
+            "the estimate is outside its own interval");
+    pph_arena_free(&arena);
+    return ok ? 0 : (int)fault.code;
+}
+
+/* Tries the bytes as each operand in turn, beside the example's output. */
+static int try_operand(const uint8_t *data, size_t size)
+{
+    ProtobufCBinaryData good = {output_bytes, output};
+    ProtobufCBinaryData suspect = {size, size ? new_copy(data, size) : NULL};
+    int code = try_call(function->design.family->kind, suspect, good);
+
+    require(try_call(function->design.family->kind, good, suspect) == code, "the order matters");
+    free(suspect.data);
+    return code;
+}
+
+START_TEST(a_family_refuses_the_calls_of_other_kinds)
+{
+    load_example(_i);
+    ProtobufCBinaryData operand = {output_bytes, output};
+    for (Pph__V1__Kind kind = PPH__V1__KIND__KIND_COMPARE; kind <= PPH__V1__KIND__KIND_SKETCH;
+         kind++)
+        ck_assert_int_eq(try_call(kind, operand, operand),
+                         kind == function->design.family->kind ? 0 : FAULT(UNSUPPORTED));
+}
+END_TEST
+
+static void check_foreign(const char *family, const char *params, uint64_t seed)
+{
+    struct function *other = new_function(family, params, seed);
+    uint8_t *foreign = hash_whole(other, BYTES("an input"));
+
+    ck_assert_int_eq(try_operand(foreign, other->design.output_bytes), FAULT(FOREIGN_DIGEST));
+    free(foreign);
+    function_free(other);
+}
+
+START_TEST(a_digest_of_another_instance_is_foreign)
+{
+    load_example(_i);
+    check_foreign(examples[_i].family, examples[_i].params, 2);
+    check_foreign(examples[_i].family, examples[_i].variant, 1);
+    /* Its size is wrong too, but that is not what its owner needs to hear. */
+    check_foreign("distance", "{}", 1);
+}
+END_TEST
+
+START_TEST(a_digest_of_any_other_size_is_bad)
+{
+    load_example(_i);
+    uint8_t *longer = new_array(output_bytes + 40, 1);
+    memcpy(longer, output, output_bytes);
+    for (size_t size = 0; size <= output_bytes + 40; size++)
+        require(try_operand(longer, size) == (size == output_bytes ? 0 : FAULT(BAD_DIGEST)),
+                "%zu bytes of %zu", size, output_bytes);
+    free(longer);
+}
+END_TEST
+
+START_TEST(each_byte_of_the_header_is_checked)
+{
+    load_example(_i);
+    uint8_t *damaged = new_copy(output, output_bytes);
+    for (size_t at = 0; at < HEADER_BYTES; at++) {
+        damaged[at] ^= 2;
+        ck_assert_int_eq(try_operand(damaged, output_bytes), at < 3    ? FAULT(BAD_DIGEST)
+                                                             : at == 3 ? FAULT(LATER_VERSION)
+                                                                       : FAULT(FOREIGN_DIGEST));
+        damaged[at] ^= 2;
+    }
+    damaged[3] = 0;
+    ck_assert_int_eq(try_operand(damaged, output_bytes), FAULT(BAD_DIGEST));
+    /* A later version may have a header of any other shape. */
+    ck_assert_int_eq(try_operand(BYTES("PPH\x02")), FAULT(LATER_VERSION));
+    free(damaged);
+}
+END_TEST
+
+START_TEST(a_damaged_body_gets_an_answer_or_an_error)
+{
+    struct random random = {1};
+
+    load_example(_i);
+    for (int trial = 0; trial < 500; trial++) {
+        uint8_t *damaged = new_copy(output, output_bytes);
+        size_t at =
+            HEADER_BYTES + random_below(&random, trial % 2 ? 32 : output_bytes - HEADER_BYTES);
+
+        random_fill(&random, damaged + at, 1 + random_below(&random, output_bytes - at));
+        int code = try_operand(damaged, output_bytes);
+        if (load_be64(damaged + HEADER_BYTES) > function->design.plan.max_input_bytes)
+            require(code == FAULT(BAD_DIGEST), "code %d for a length past max_size", code);
+        else
+            require(!code || code == FAULT(BAD_DIGEST), "code %d", code);
+        free(damaged);
+    }
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_checked_fixture(tests, NULL, unload_example);
+    add_table_test(tests, a_bad_request_is_refused_with_its_cause, refusals);
+    add_table_test(tests, a_bad_message_is_refused_with_its_cause, packed_refusals);
+    tcase_add_test(tests, each_family_has_an_example);
+    add_table_test(tests, resolved_parameters_resolve_to_themselves, examples);
+    add_table_test(tests, planning_leaves_the_request_alone, examples);
+    add_table_test(tests, max_size_is_inclusive, examples);
+    add_table_test(tests, a_family_refuses_the_calls_of_other_kinds, examples);
+    for (int i = 0; i < (int)COUNT_OF(examples) && families[i]; i++) {
+        if (families[i]->kind == PPH__V1__KIND__KIND_HASH)
+            continue;
+        tcase_add_loop_test(tests, a_digest_of_another_instance_is_foreign, i, i + 1);
+        tcase_add_loop_test(tests, a_digest_of_any_other_size_is_bad, i, i + 1);
+        tcase_add_loop_test(tests, each_byte_of_the_header_is_checked, i, i + 1);
+        tcase_add_loop_test(tests, a_damaged_body_gets_an_answer_or_an_error, i, i + 1);
+    }
+}
