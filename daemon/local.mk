@@ -1,0 +1,41 @@
+# Each instruction set is a library of its own, so that its flags reach no other code.
+noinst_LTLIBRARIES += libkernel.la
+libkernel_la_SOURCES = \
+	daemon/kernel/kernel.c daemon/kernel/kernel.h daemon/kernel/kernels.h \
+	daemon/kernel/lane_pclmul.h daemon/kernel/lane_portable.h \
+	daemon/kernel/nh_lanes.h \
+	daemon/kernel/portable.c
+libkernel_la_LIBADD =
+
+if HAVE_AVX2
+noinst_LTLIBRARIES += libavx2.la
+libavx2_la_SOURCES = daemon/kernel/avx2.c
+libavx2_la_CFLAGS = $(AM_CFLAGS) $(AVX2_CFLAGS)
+libkernel_la_LIBADD += libavx2.la
+endif
+
+if HAVE_AVX512
+noinst_LTLIBRARIES += libavx512.la
+libavx512_la_SOURCES = daemon/kernel/avx512.c
+libavx512_la_CFLAGS = $(AM_CFLAGS) $(AVX512_CFLAGS)
+libkernel_la_LIBADD += libavx512.la
+endif
+
+noinst_LTLIBRARIES += libfamily.la
+libfamily_la_SOURCES = \
+	daemon/family/cipher.c daemon/family/cipher.h \
+	daemon/family/families.c daemon/family/family.h \
+	daemon/family/function.c daemon/family/function.h \
+	daemon/family/keys.c daemon/family/keys.h \
+	daemon/family/leaves.c daemon/family/leaves.h \
+	daemon/family/plan.c daemon/family/plan.h \
+	daemon/family/positions.c daemon/family/positions.h \
+	daemon/family/hash/prf.c \
+	daemon/family/hash/sum.c daemon/family/hash/sum.h \
+	daemon/family/hash/universal.c \
+	daemon/family/pph/expander.c daemon/family/pph/expander.h \
+	daemon/family/pph/expander_plan.c \
+	daemon/family/pph/expansion.c daemon/family/pph/expansion.h \
+	daemon/family/sketch/distance.c \
+	daemon/family/sketch/levels.c daemon/family/sketch/levels.h
+libfamily_la_LIBADD = libkernel.la $(CRYPTO_LIBS) -lm

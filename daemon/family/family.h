@@ -12,7 +12,8 @@
 #define ERROR_LOG2_FLOOR (-256.0)
 
 enum {
-    MAX_OUTPUT_BYTES = 32 << 20
+    MAX_OUTPUT_BYTES = 32 << 20,
+    USUAL_PIECE_BYTES = 256 << 10 /* stays in the second-level cache */
 };
 
 struct plan {

@@ -1,0 +1,16 @@
+#include "daemon/family/family.h"
+
+extern const struct family family_universal, family_prf, family_expander, family_distance;
+
+const struct family *const families[] = {
+    &family_universal, &family_prf, &family_expander, &family_distance, NULL,
+};
+
+const struct family *family_find(Pph__V1__Params__FamilyCase id)
+{
+    const struct family *const *family = families;
+
+    while (*family && (*family)->id != id)
+        family++;
+    return *family;
+}

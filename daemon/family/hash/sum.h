@@ -1,0 +1,58 @@
+/*
+ * The almost-universal sum under `universal`, `prf` and leaves: carry-less NH over blocks, then
+ * POLYVAL. docs/formats.md defines it, and docs/guarantees.md derives its bound.
+ */
+#ifndef PPHD_FAMILY_HASH_SUM_H
+#define PPHD_FAMILY_HASH_SUM_H
+
+#include "daemon/family/family.h"
+#include "daemon/kernel/kernel.h"
+
+struct sum {
+    struct nh_key nh;
+    struct word offsets[NH_SHORT_BYTES + 1];
+    struct word closing; /* multiplies the last coefficient */
+    bool wide;           /* 128 bits, or else 64 in the low half */
+    unsigned value_bytes;
+    struct cipher *cipher; /* for those who encrypt the sum; freed with it */
+};
+
+/* NULL without memory. */
+struct sum *sum_new(const struct keys *keys, bool wide, bool encrypted);
+void sum_free(void *self);
+
+/* The chance that two inputs of at most `max_size` bytes have the same sum. */
+double sum_collision_log2(bool wide, uint64_t max_size);
+
+/* The form for longer inputs, at any size, with a tweak beside the length. */
+static inline struct word sum_tweaked(const struct sum *sum, const uint8_t *data, size_t size,
+                                      uint64_t tweak)
+{
+    struct word blocks = (sum->wide ? kernel->nh_long128 : kernel->nh_long64)(&sum->nh, data, size);
+    return kernel->dot(word_xor(blocks, (struct word){size, tweak}), sum->closing);
+}
+
+static inline uint64_t sum64(const struct sum *sum, const uint8_t *data, size_t size)
+{
+    if (size > NH_SHORT_BYTES)
+        return sum_tweaked(sum, data, size, 0).low;
+    return kernel->nh_short64(&sum->nh, data, size) ^ sum->offsets[size].low;
+}
+
+static inline struct word sum128(const struct sum *sum, const uint8_t *data, size_t size)
+{
+    if (size > NH_SHORT_BYTES)
+        return sum_tweaked(sum, data, size, 0);
+    return word_xor(kernel->nh_short128(&sum->nh, data, size), sum->offsets[size]);
+}
+
+/* The parts of struct family that `universal` and `prf` share. */
+bool sum_plan(Pph__V1__HashParams *params, struct plan *plan, struct pph_fault *fault);
+void *sum_load(const Pph__V1__HashParams *params, const struct keys *keys, bool encrypted,
+               struct shape *shape);
+size_t sum_part_bytes(const void *self, size_t piece_size);
+bool sum_map(const void *self, const struct piece *piece, void *part);
+void sum_fold(const void *self, void *state, const void *part);
+struct word sum_finish(const struct sum *sum, const void *state, uint64_t length);
+
+#endif

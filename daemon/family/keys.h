@@ -1,0 +1,25 @@
+/* Derives a function's keys from its seed. docs/formats.md, "Keys", is the definition. */
+#ifndef PPHD_FAMILY_KEYS_H
+#define PPHD_FAMILY_KEYS_H
+
+#include "common/file.h"
+#include "daemon/family/cipher.h"
+#include "proto/pph.pb-c.h"
+
+enum {
+    FORMAT_VERSION = 1
+};
+
+struct keys {
+    const Pph__V1__Params *params; /* resolved */
+    const uint8_t *seed;           /* PPH_SEED_BYTES */
+};
+
+/* All of these fail only for want of memory. */
+bool keys_derive(const struct keys *keys, const char *purpose, uint8_t key[CIPHER_KEY_BYTES]);
+struct cipher *keys_cipher(const struct keys *keys, const char *purpose, enum cipher_mode mode);
+
+/* The start of a purpose's key stream. */
+bool keys_expand(const struct keys *keys, const char *purpose, void *out, size_t size);
+
+#endif

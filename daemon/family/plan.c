@@ -1,0 +1,73 @@
+#include "daemon/family/plan.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+
+#include "common/bytes.h"
+
+bool plan_max_size(protobuf_c_boolean *given, uint64_t *max_size, struct plan *plan,
+                   struct pph_fault *fault)
+{
+    if (!*given)
+        *max_size = TIB;
+    *given = true;
+    plan->max_input_bytes = *max_size;
+    /* A count of bits then fits a double, and so JSON, exactly. */
+    return plan_range("max_size", *max_size, 1, 1024 * TIB, fault);
+}
+
+bool plan_range(const char *name, uint64_t value, uint64_t least, uint64_t most,
+                struct pph_fault *fault)
+{
+    if (value >= least && value <= most)
+        return true;
+    return pph_fail(fault, FAULT(BAD_ARGUMENT), "%s must be from %s to %s, not %" PRIu64, name,
+                    pph_size_format(least).text, pph_size_format(most).text, value);
+}
+
+bool plan_real(const char *name, double *value, double least, double most, struct pph_fault *fault)
+{
+    if (!(*value >= least && *value <= most))
+        return pph_fail(fault, FAULT(BAD_ARGUMENT), "%s must be from %g to %g, not %g", name, least,
+                        most, *value);
+    *value = round(*value * 1e6) / 1e6;
+    return true;
+}
+
+double plan_round_bound(double error_log2)
+{
+    return fmin(ceil(fmax(error_log2, ERROR_LOG2_FLOOR) * 100) / 100, 0);
+}
+
+void plan_promise(struct plan *plan, const char *format, ...)
+{
+    va_list args;
+
+    va_start(args, format);
+    vsnprintf(plan->promise, sizeof plan->promise, format, args);
+    va_end(args);
+}
+
+double log_factorial(double n)
+{
+    int sign; /* lgamma would write this to a global */
+    return lgamma_r(n + 1, &sign);
+}
+
+double log_add(double log_a, double log_b)
+{
+    double larger = fmax(log_a, log_b), smaller = fmin(log_a, log_b);
+    return isinf(smaller) ? larger : larger + log1p(exp(smaller - larger));
+}
+
+double log_choose(double n, double k)
+{
+    /* n(n-1)...(n-k+1) is at most its middle factor to the k, by the inequality of the means. */
+    double by_means = k ? k * log(n - (k - 1) / 2) - log_factorial(k) : 0;
+
+    /* The exact form subtracts large numbers, so allow for their rounding. */
+    double all = log_factorial(n);
+    return fmin(by_means, all - log_factorial(k) - log_factorial(n - k) + all * 1e-14);
+}

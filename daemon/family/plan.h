@@ -1,0 +1,38 @@
+/* What planners have in common. */
+#ifndef PPHD_FAMILY_PLAN_H
+#define PPHD_FAMILY_PLAN_H
+
+#include "common/size.h"
+#include "daemon/family/family.h"
+
+/* Gives an optional number its default. */
+#define PLAN_DEFAULT(params, field, value)                                                         \
+    do {                                                                                           \
+        if (!(params)->has_##field)                                                                \
+            (params)->field = (value);                                                             \
+        (params)->has_##field = true;                                                              \
+    } while (0)
+
+/* Fills in and checks max_size, and makes it the plan's longest input. */
+bool plan_max_size(protobuf_c_boolean *given, uint64_t *max_size, struct plan *plan,
+                   struct pph_fault *fault);
+
+bool plan_range(const char *name, uint64_t value, uint64_t least, uint64_t most,
+                struct pph_fault *fault);
+
+/* Checks a real, and rounds it to 6 decimals, so that it comes back from JSON unchanged. */
+bool plan_real(const char *name, double *value, double least, double most, struct pph_fault *fault);
+
+/* Rounds a bound up to 2 decimals. */
+double plan_round_bound(double error_log2);
+
+void plan_promise(struct plan *plan, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* Natural logarithms. */
+double log_factorial(double n);
+double log_add(double log_a, double log_b);
+
+/* Never below the logarithm of C(n, k), and close to it. */
+double log_choose(double n, double k);
+
+#endif
