@@ -228,8 +228,7 @@ static bool stream_line(struct pipeline *pipeline)
         if (problem)
             return fail_next_line(pipeline, problem);
         /* Only the end of a text shows that its CRs end lines, and some are sent by then. */
-        if (sent_cr && !reader->decoder.seen_lf && pph_buf_size(&reader->text) &&
-            memchr(pph_buf_data(&reader->text), '\n', pph_buf_size(&reader->text)))
+        if (sent_cr && reader->cr_ends_lines)
             return fail_next_line(pipeline, "lines end with CR alone; convert them to LF");
     } while (!reader_take(reader, &rest) && !reader->ended);
 

@@ -25,11 +25,12 @@ const char *reader_fill(struct reader *reader)
         else if (errno != EINTR)
             return strerror(errno);
     }
+    reader->cr_ends_lines = !got && reader->decoder.pending_cr && !reader->decoder.seen_lf;
+    if (reader->cr_ends_lines)
+        reader->searched = 0;
+
     const char *problem = pph_text_decode(&reader->decoder, raw, (size_t)got, !got, &reader->text);
     reader->ended = !got && !problem;
-    /* At the end, the decoder may turn CRs that were already searched into LFs. */
-    if (reader->ended)
-        reader->searched = 0;
     return problem;
 }
 

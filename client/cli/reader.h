@@ -12,6 +12,7 @@ struct reader {
     struct pph_buf text; /* decoded and not yet taken */
     size_t searched;     /* this much of it is known to hold no LF */
     bool ended;          /* nothing more will be added to it */
+    bool cr_ends_lines;  /* known only at the end, when the CRs still held become LFs */
 };
 
 /* The caller may change the bytes. They last until the next reader_fill. */

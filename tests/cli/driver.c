@@ -1,0 +1,249 @@
+/*
+ * Uses the parts of libpph that pph does not reach; test_library.py runs each scenario. The daemon
+ * holds two instances of prf: "ids", and "small" with a max_size of 1K.
+ */
+#include <fcntl.h>
+#include <signal.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include "common/bytes.h"
+#include "pph.h"
+
+static pph_client *client;
+static uint8_t data[3000000];
+
+static void expect_at(bool holds, int line)
+{
+    if (holds)
+        return;
+    fprintf(stderr, "driver.c:%d failed; the last error was: %s\n", line, pph_error(client));
+    exit(1);
+}
+
+#define expect(condition) expect_at(condition, __LINE__)
+#define expect_ok(call) expect((call) == PPH_OK)
+
+static bool is_same(pph_span a, pph_bytes b)
+{
+    return a.size == b.size && !memcmp(a.data, b.data, a.size);
+}
+
+/* Takes over `value`. */
+static void expect_value_of(size_t size, pph_bytes *value)
+{
+    pph_bytes expected;
+
+    expect_ok(pph_hash(client, "ids", data, size, &expected));
+    expect(is_same((pph_span){value->data, value->size}, expected));
+    pph_bytes_free(&expected);
+    pph_bytes_free(value);
+}
+
+static void stream(size_t size, size_t step)
+{
+    pph_bytes value;
+
+    expect_ok(pph_stream_begin(client, "ids"));
+    for (size_t done = 0; done < size; done += step)
+        expect_ok(pph_stream_write(client, data + done, min_zu(step, size - done)));
+    expect_ok(pph_stream_write(client, NULL, 0));
+    expect_ok(pph_stream_end(client, &value));
+    expect_value_of(size, &value);
+}
+
+static void routes(void)
+{
+    static const size_t sizes[] = {0, 1, 262144, sizeof data};
+    const pph_item *items;
+    pph_bytes value, twice;
+
+    for (size_t i = 0; i < COUNT_OF(sizes); i++) {
+        stream(sizes[i], 1);
+        stream(sizes[i], 100003);
+        expect_ok(pph_hash(client, "ids", data, sizes[i], &value));
+        expect_ok(pph_hash(client, "ids", value.data, value.size, &twice));
+        expect_ok(pph_hash_batch(client, "ids", &(pph_span){data, sizes[i]}, 1, &items));
+        expect(is_same(items->value, value));
+
+        /* A result may be an argument of the next call. */
+        expect_ok(pph_hash_batch(client, "ids", &items->value, 1, &items));
+        expect(is_same(items->value, twice));
+        pph_bytes_free(&value);
+        pph_bytes_free(&twice);
+    }
+}
+
+static void items_fail_alone(void)
+{
+    const pph_span inputs[] = {{data, 1025}, {data, 1024}, {data, 2000}, {NULL, 0}};
+    const pph_item *items;
+
+    expect_ok(pph_hash_batch(client, "small", inputs, COUNT_OF(inputs), &items));
+    for (size_t i = 0; i < COUNT_OF(inputs); i += 2) {
+        expect(items[i].status == PPH_E_INPUT_SIZE && strstr(items[i].error, "max_size"));
+        expect(items[i + 1].status == PPH_OK && !items[i + 1].error);
+        expect(items[i].value.size == 0 && items[i + 1].value.size == 16);
+    }
+    expect_ok(pph_hash_batch(client, "small", inputs, 0, &items));
+    expect(pph_hash_batch(client, "nobody", inputs, 1, &items) == PPH_E_NOT_FOUND);
+}
+
+/* Both directions carry far more than sockets and the daemon hold, before anything is received. */
+static void pipeline(void)
+{
+    enum {
+        BATCHES = 4000,
+        FAILING = 1234,
+    };
+    pph_span inputs[500];
+    const pph_item *items;
+    pph_bytes expected;
+    size_t count;
+
+    for (size_t i = 0; i < COUNT_OF(inputs); i++)
+        inputs[i] = (pph_span){data, 16};
+    expect_ok(pph_hash(client, "ids", data, 16, &expected));
+    for (size_t i = 0; i < BATCHES; i++)
+        expect_ok(pph_send_batch(client, i == FAILING ? "nobody" : "ids", inputs, 500 - i % 7));
+    for (size_t i = 0; i < BATCHES; i++) {
+        pph_status status = pph_receive_batch(client, &items, &count);
+        if (i == FAILING)
+            expect(status == PPH_E_NOT_FOUND && count == 0);
+        else
+            expect(!status && count == 500 - i % 7 && is_same(items[count - 1].value, expected));
+    }
+    pph_bytes_free(&expected);
+}
+
+static void limits(void)
+{
+    static pph_span inputs[1000];
+    const pph_item *items;
+    size_t count, bytes;
+
+    pph_batch_limits(client, &count, &bytes);
+    expect(count == COUNT_OF(inputs) && bytes > 1000000 && bytes < sizeof data);
+    for (size_t i = 0; i < count; i++)
+        inputs[i] = (pph_span){data, (bytes + i) / count};
+    expect_ok(pph_hash_batch(client, "ids", inputs, count, &items));
+    expect(items[count - 1].status == PPH_OK);
+    expect(pph_hash_batch(client, "ids", &(pph_span){data, sizeof data}, 1, &items) == PPH_E_LIMIT);
+    stream(10, 1);
+}
+
+static void order(void)
+{
+    const pph_span input = {data, 1};
+    const pph_item *items;
+    const char *json;
+    pph_bytes value;
+    size_t count;
+
+    expect(pph_receive_batch(client, &items, &count) == PPH_E_SEQUENCE);
+    expect(pph_stream_write(client, data, 1) == PPH_E_SEQUENCE);
+    expect(pph_stream_end(client, &value) == PPH_E_SEQUENCE && !value.data);
+
+    expect_ok(pph_send_batch(client, "ids", &input, 1));
+    expect(pph_info(client, &json) == PPH_E_SEQUENCE);
+    expect(pph_stream_begin(client, "ids") == PPH_E_SEQUENCE);
+    expect_ok(pph_receive_batch(client, &items, &count));
+
+    expect_ok(pph_stream_begin(client, "ids"));
+    expect(pph_send_batch(client, "ids", &input, 1) == PPH_E_SEQUENCE);
+    expect_ok(pph_stream_end(client, &value));
+    expect_value_of(0, &value);
+
+    expect(pph_connect(client, "unix:nobody") == PPH_E_IO);
+    expect(pph_info(client, &json) == PPH_E_IO);
+    expect_ok(pph_connect(client, NULL));
+    expect_ok(pph_info(client, &json));
+    expect_ok(pph_set_token(client, "wrong"));
+    expect(pph_connect(client, NULL) == PPH_E_UNAUTHENTICATED);
+}
+
+static int cancel_after_a_while(void *context, uint64_t done, uint64_t total)
+{
+    *(uint64_t *)context = done;
+    expect(total == 0);
+    return done >= 4 * MIB;
+}
+
+static void failures(void)
+{
+    int folder = open(".", O_RDONLY), zeros = open("/dev/zero", O_RDONLY);
+    pph_status status;
+    pph_bytes value;
+    uint64_t done = 0;
+
+    expect(pph_hash_fd(client, "ids", folder, &value) == PPH_E_FILE);
+    expect(pph_hash_fd(client, "nobody", zeros, &value) == PPH_E_NOT_FOUND);
+    expect(pph_hash(client, "small", data, sizeof data, &value) == PPH_E_INPUT_SIZE);
+
+    expect_ok(pph_stream_begin(client, "small"));
+    do
+        status = pph_stream_write(client, data, sizeof data);
+    while (status == PPH_OK);
+    expect(status == PPH_E_INPUT_SIZE && pph_stream_cancel(client) == PPH_E_SEQUENCE);
+
+    expect_ok(pph_stream_begin(client, "ids"));
+    expect_ok(pph_stream_write(client, data, sizeof data));
+    expect_ok(pph_stream_cancel(client));
+
+    pph_set_progress(client, cancel_after_a_while, &done);
+    expect(pph_hash_fd(client, "ids", zeros, &value) == PPH_E_CANCELLED && done == 4 * MIB);
+    stream(sizeof data, sizeof data);
+    close(folder);
+    close(zeros);
+}
+
+static volatile sig_atomic_t alarms;
+
+static void count_alarm(int number)
+{
+    (void)number;
+    alarms++;
+}
+
+static void signals(void)
+{
+    struct itimerval often = {.it_interval.tv_usec = 200, .it_value.tv_usec = 200};
+
+    expect(!sigaction(SIGALRM, &(struct sigaction){.sa_handler = count_alarm}, NULL));
+    expect(!setitimer(ITIMER_REAL, &often, NULL));
+    while (alarms < 500) {
+        expect_ok(pph_connect(client, NULL));
+        stream(sizeof data, sizeof data);
+    }
+    expect(!setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL));
+}
+
+int main(int argc, char **argv)
+{
+    static const struct {
+        const char *name;
+        void (*run)(void);
+    } scenarios[] = {
+        {"routes", routes}, {"items", items_fail_alone}, {"pipeline", pipeline}, {"limits", limits},
+        {"order", order},   {"failures", failures},      {"signals", signals},
+    };
+
+    for (size_t i = 0; i < sizeof data; i++)
+        data[i] = (uint8_t)(i % 251);
+    client = pph_new();
+    if (argc != 2 || !client)
+        return 2;
+    expect_ok(pph_connect(client, NULL));
+    for (size_t i = 0; i < COUNT_OF(scenarios); i++) {
+        if (!strcmp(argv[1], scenarios[i].name)) {
+            scenarios[i].run();
+            printf("%s: passed\n", argv[1]);
+        }
+    }
+    pph_free(client);
+    return 0;
+}
