@@ -14,6 +14,7 @@ check_LTLIBRARIES =
 BUILT_SOURCES =
 CLEANFILES =
 TESTS =
+dist_pkgdata_DATA =
 dist_doc_DATA = README.md LICENSE
 EXTRA_DIST = autogen.sh docs scripts
 

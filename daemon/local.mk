@@ -39,3 +39,36 @@ libfamily_la_SOURCES = \
 	daemon/family/sketch/distance.c \
 	daemon/family/sketch/levels.c daemon/family/sketch/levels.h
 libfamily_la_LIBADD = libkernel.la $(CRYPTO_LIBS) -lm
+
+noinst_LTLIBRARIES += libservice.la
+libservice_la_SOURCES = \
+	daemon/log.c daemon/log.h \
+	daemon/service/access.c daemon/service/access.h \
+	daemon/service/call.c daemon/service/call.h \
+	daemon/service/handle_compare.c \
+	daemon/service/handle_daemon.c \
+	daemon/service/handle_hash.c \
+	daemon/service/handle_instances.c \
+	daemon/service/instance.c daemon/service/instance.h \
+	daemon/service/registry.c daemon/service/registry.h \
+	daemon/service/service.h \
+	daemon/service/session.c daemon/service/session.h \
+	daemon/service/stream.c daemon/service/stream.h \
+	daemon/settings.c daemon/settings.h \
+	daemon/store/folder.c daemon/store/folder.h \
+	daemon/store/sqlite.c daemon/store/store.h
+libservice_la_LIBADD = libfamily.la libproto.la $(SQLITE_LIBS)
+
+bin_PROGRAMS += pphd
+pphd_SOURCES = \
+	daemon/main.c \
+	daemon/options.c daemon/options.h \
+	daemon/server/connection.c daemon/server/connection.h \
+	daemon/server/listener.c daemon/server/listener.h \
+	daemon/server/loop.c daemon/server/loop.h \
+	daemon/server/pool.c daemon/server/pool.h \
+	daemon/server/queue.h \
+	daemon/server/server.c daemon/server/server.h
+pphd_LDADD = libservice.la $(EVENT_LIBS)
+
+dist_pkgdata_DATA += conf/pphd.json

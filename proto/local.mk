@@ -1,4 +1,4 @@
-dist_pkgdata_DATA = proto/pph.proto
+dist_pkgdata_DATA += proto/pph.proto
 
 BUILT_SOURCES += proto/pph.pb-c.h
 CLEANFILES += proto/pph.pb-c.c proto/pph.pb-c.h

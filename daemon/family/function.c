@@ -122,6 +122,12 @@ void *function_part(const struct function *function, size_t piece_size)
     return scratch_new(function->design.family->part_bytes(function->self, piece_size));
 }
 
+size_t function_piece_memory(const struct function *function)
+{
+    size_t size = function->shape.piece_bytes;
+    return size + function->design.family->part_bytes(function->self, size);
+}
+
 bool function_map(const struct function *function, const struct piece *piece, void *part)
 {
     return function->design.family->map(function->self, piece, part);

@@ -55,6 +55,9 @@ bool function_map(const struct function *function, const struct piece *piece, vo
 void function_fold(const struct function *function, void *state, const void *part);
 bool function_finish(const struct function *function, void *state, uint64_t length, uint8_t *out);
 
+/* Bytes for one piece of the largest size and its part. */
+size_t function_piece_memory(const struct function *function);
+
 /* The digests are untrusted. The result must have been initialised as an empty message. */
 bool function_compare(const struct function *function, ProtobufCBinaryData a, ProtobufCBinaryData b,
                       Pph__V1__Comparison *comparison, struct pph_arena *arena,

@@ -3,7 +3,6 @@
 #include <openssl/core_names.h>
 #include <openssl/kdf.h>
 #include <openssl/params.h>
-#include <openssl/params.h>
 #include <string.h>
 
 #include "common/bytes.h"

@@ -1,0 +1,79 @@
+#include "daemon/options.h"
+
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#include "common/address.h"
+
+static const char help[] =
+    "Usage: pphd [--config FILE] [--state DIR] [--listen ADDR]... [--check]\n"
+    "\n"
+    "Holds seeded hash functions, and answers hash, compare and sketch requests.\n"
+    "It stays in the foreground, logs to standard error, and stops on SIGTERM.\n"
+    "\n"
+    "  --config FILE  a JSON configuration; the other options override it\n"
+    "  --state DIR    where instances and admin.token are kept\n"
+    "                 (default: $XDG_STATE_HOME/pphd or ~/.local/state/pphd)\n"
+    "  --listen ADDR  HOST:PORT, [V6]:PORT or unix:PATH (default: " PPH_DEFAULT_ADDRESS ")\n"
+    "  --check        check the configuration and exit, changing nothing\n"
+    "  --help, --version\n"
+    "\n"
+    "Examples:\n"
+    "  pphd\n"
+    "  pphd --state /srv/pphd --listen unix:/srv/pphd.sock --listen 127.0.0.1:7741\n"
+    "  pphd --config /etc/pphd/pphd.json --check\n";
+
+static enum options_result bad(struct pph_fault *fault, const char *problem, const char *word)
+{
+    pph_fault_set(fault, FAULT(BAD_ARGUMENT), "%s '%s'; see pphd --help", problem, word);
+    return OPTIONS_BAD;
+}
+
+enum options_result options_parse(struct options *options, int argc, char **argv,
+                                  struct pph_fault *fault)
+{
+    static const struct option known[] = {
+        {"config", required_argument, NULL, 'c'},
+        {"state", required_argument, NULL, 's'},
+        {"listen", required_argument, NULL, 'l'},
+        {"check", no_argument, NULL, 'k'},
+        {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'v'},
+        {0},
+    };
+
+    *options = (struct options){.listen = calloc((size_t)argc + 1, sizeof *options->listen)};
+    if (!options->listen) {
+        (void)pph_fail_memory(fault);
+        return OPTIONS_BAD;
+    }
+    for (int at = optind, found; (found = getopt_long(argc, argv, "+:h", known, NULL)) != -1;
+         at = optind) {
+        if (found == ':' || (optarg && !*optarg))
+            return bad(fault, "no value for", argv[at]);
+        switch (found) {
+        case 'c':
+            options->config = optarg;
+            break;
+        case 's':
+            options->state = optarg;
+            break;
+        case 'l':
+            options->listen[options->listen_count++] = optarg;
+            break;
+        case 'k':
+            options->check = true;
+            break;
+        case 'h':
+            fputs(help, stdout);
+            return OPTIONS_ANSWERED;
+        case 'v':
+            puts(PACKAGE_STRING);
+            return OPTIONS_ANSWERED;
+        default:
+            return bad(fault, "unknown option", argv[at]);
+        }
+    }
+    return optind < argc ? bad(fault, "unexpected argument", argv[optind]) : OPTIONS_RUN;
+}

@@ -1,0 +1,45 @@
+/* An event loop on a thread of its own, with the connections that it serves. */
+#ifndef PPHD_SERVER_LOOP_H
+#define PPHD_SERVER_LOOP_H
+
+#include <event2/event.h>
+#include <pthread.h>
+#include <sys/queue.h>
+
+#include "daemon/server/queue.h"
+
+/* Other threads only post to a loop; all else is for its own. */
+struct loop {
+    const struct service *service;
+    struct pool *pool;
+    struct event_base *base;
+    LIST_HEAD(, connection) connections;
+    bool stopping;
+
+    pthread_t thread;
+    struct job stop;
+    struct event *deadline;
+    struct event *doorbell;
+    pthread_mutex_t lock; /* for the inbox */
+    struct queue inbox;
+};
+
+/* NULL if memory, descriptors or a thread cannot be had. */
+struct loop *loop_start(const struct service *service, struct pool *pool);
+
+/* Has the loop's thread call `job->run` if the job has no host, and otherwise conclude it. */
+void loop_post(struct loop *loop, struct job *job);
+
+/* Asks it to close each connection when that is idle, or at a deadline, and then to end. */
+void loop_stop(struct loop *loop);
+
+/* Waits for a loop that was asked to stop. */
+void loop_join(struct loop *loop);
+
+/* After loop_join, and after the pool has stopped, since a worker may still be ringing. */
+void loop_free(struct loop *loop);
+
+/* A connection calls this when it has left the list. */
+void loop_check_end(struct loop *loop);
+
+#endif

@@ -1,0 +1,69 @@
+/* Calls that plan, make, show and remove instances. */
+#include "daemon/service/call.h"
+
+bool handle_plan(struct call *call)
+{
+    struct design design;
+
+    return design_make(&design, call->request->plan, &call->arena, &call->fault) &&
+           call_result(call, DESCRIPTION, description, design_describe(&design, &call->arena));
+}
+
+/* Takes the reference to `instance`, which is NULL if the fault is set. */
+static bool answer_with(struct call *call, struct instance *instance)
+{
+    bool ok = instance && call_result(call, DESCRIPTION, description,
+                                      instance_describe(instance, &call->arena));
+
+    instance_release(instance);
+    return ok;
+}
+
+bool handle_create(struct call *call)
+{
+    return answer_with(
+        call, registry_create(call->service->registry, call->request->create, &call->fault));
+}
+
+bool handle_import(struct call *call)
+{
+    return answer_with(call, registry_import(call->service->registry,
+                                             call->request->import_instance, &call->fault));
+}
+
+bool handle_show(struct call *call)
+{
+    return answer_with(call, instance_hold(call->instance));
+}
+
+bool handle_export(struct call *call)
+{
+    return call_result(call, RECORD, record, instance_record(call->instance, &call->arena));
+}
+
+bool handle_remove(struct call *call)
+{
+    return call_new_result(call, DONE, done, empty) &&
+           registry_remove(call->service->registry, call->request->remove_instance->name,
+                           &call->fault);
+}
+
+bool handle_list(struct call *call)
+{
+    if (!call_new_result(call, DESCRIPTIONS, descriptions, descriptions))
+        return false;
+
+    Pph__V1__Descriptions *out = call->response.descriptions;
+    struct instance **all = registry_all(call->service->registry, &call->arena, &out->n_instances);
+    out->instances = pph_arena_array(&call->arena, out->n_instances, sizeof *out->instances);
+    bool ok = all && out->instances;
+    for (size_t i = 0; all && i < out->n_instances; i++) {
+        if (ok) {
+            out->instances[i] = instance_describe(all[i], &call->arena);
+            ok = out->instances[i] != NULL;
+        }
+        instance_release(all[i]);
+    }
+    return (ok || pph_fail_memory(&call->fault)) &&
+           call_may_answer(call, protobuf_c_message_get_packed_size(&call->response.base));
+}

@@ -1,0 +1,191 @@
+#include "daemon/service/instance.h"
+
+#include <inttypes.h>
+#include <openssl/rand.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Another machine's libm may round a bound to the next hundredth. */
+static const double bound_tolerance = 0.0101;
+
+bool instance_check_name(const char *name, struct pph_fault *fault)
+{
+    static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                                  "0123456789_.-";
+    size_t size = name ? strlen(name) : 0;
+
+    if (size && size <= MAX_NAME_BYTES && strspn(name, allowed) == size && *name != '.' &&
+        *name != '-')
+        return true;
+    return pph_fail(fault, FAULT(BAD_ARGUMENT),
+                    "'%.80s' is not a valid name: use 1 to %d letters, digits, '_', '.' and '-', "
+                    "not starting with '.' or '-'",
+                    name ? name : "", MAX_NAME_BYTES);
+}
+
+struct instance *instance_hold(struct instance *instance)
+{
+    atomic_fetch_add_explicit(&instance->references, 1, memory_order_relaxed);
+    return instance;
+}
+
+void instance_release(struct instance *instance)
+{
+    if (!instance || atomic_fetch_sub(&instance->references, 1) > 1)
+        return;
+    function_free(instance->function);
+    pph_arena_free(&instance->arena);
+    explicit_bzero(instance, sizeof *instance);
+    free(instance);
+}
+
+static bool set_seed(struct instance *instance, ProtobufCBinaryData seed, struct pph_fault *fault)
+{
+    if (!seed.len)
+        return RAND_priv_bytes(instance->seed, PPH_SEED_BYTES) == 1 ||
+               pph_fail(fault, FAULT(INTERNAL), "the system gave no random seed");
+    if (seed.len != PPH_SEED_BYTES)
+        return pph_fail(fault, FAULT(BAD_ARGUMENT), "a seed is %d bytes, not %zu", PPH_SEED_BYTES,
+                        seed.len);
+    memcpy(instance->seed, seed.data, PPH_SEED_BYTES);
+    return true;
+}
+
+static bool build(struct instance *instance, const char *name, const Pph__V1__Params *request,
+                  ProtobufCBinaryData seed, struct pph_fault *fault)
+{
+    struct pph_arena scratch = {0};
+    struct design design;
+    bool ok = instance_check_name(name, fault) && set_seed(instance, seed, fault) &&
+              design_make(&design, request, &scratch, fault);
+
+    if (ok) {
+        memcpy(instance->name, name, strlen(name) + 1);
+        instance->function = function_new(&design, instance->seed);
+        instance->request = pph_arena_pack(&instance->arena, &request->base);
+        ok = (instance->function && instance->request.data) || pph_fail_memory(fault);
+    }
+    pph_arena_free(&scratch);
+    return ok;
+}
+
+struct instance *instance_create(const char *name, const Pph__V1__Params *request,
+                                 ProtobufCBinaryData seed, struct pph_fault *fault)
+{
+    struct instance *instance = calloc(1, sizeof *instance);
+
+    if (instance)
+        atomic_init(&instance->references, 1);
+    if (instance ? build(instance, name, request, seed, fault) : pph_fail_memory(fault))
+        return instance;
+    instance_release(instance);
+    return NULL;
+}
+
+static bool check_complete(const Pph__V1__Record *record, struct pph_fault *fault)
+{
+    if (record->format_version > FORMAT_VERSION)
+        return pph_fail(fault, FAULT(LATER_VERSION),
+                        "the record is of a later format version, %" PRIu32
+                        "; this daemon reads version %d",
+                        record->format_version, FORMAT_VERSION);
+
+    const char *missing = !record->format_version    ? "format_version"
+                          : !record->seed.len        ? "seed"
+                          : !record->fingerprint.len ? "fingerprint"
+                          : !record->has_error_log2  ? "error_log2"
+                                                     : NULL;
+    return !missing || pph_fail(fault, FAULT(BAD_ARGUMENT), "the record has no %s", missing);
+}
+
+static bool check_claims(const struct function *function, const Pph__V1__Record *record,
+                         struct pph_fault *fault)
+{
+    double bound = function->design.plan.error_log2;
+
+    if (!(bound <= record->error_log2 + bound_tolerance))
+        return pph_fail(fault, FAULT(INFEASIBLE),
+                        "the record claims a bound of 2^%g, but its parameters give only 2^%g",
+                        record->error_log2, bound);
+    if (record->fingerprint.len != FINGERPRINT_BYTES ||
+        memcmp(record->fingerprint.data, function->fingerprint, FINGERPRINT_BYTES) != 0)
+        return pph_fail(fault, FAULT(BAD_ARGUMENT),
+                        "the record is damaged: its seed and parameters do not give its "
+                        "fingerprint");
+    return true;
+}
+
+struct instance *instance_restore(const Pph__V1__Record *record, ProtobufCBinaryData request,
+                                  struct pph_fault *fault)
+{
+    if (!check_complete(record, fault))
+        return NULL;
+
+    struct instance *instance = instance_create(record->name, record->params, record->seed, fault);
+    bool ok = instance && check_claims(instance->function, record, fault);
+    if (ok && request.len) {
+        instance->request.len = request.len;
+        instance->request.data = pph_arena_copy(&instance->arena, request.data, request.len);
+        ok = instance->request.data || pph_fail_memory(fault);
+    }
+    if (ok)
+        return instance;
+    instance_release(instance);
+    return NULL;
+}
+
+static ProtobufCBinaryData fingerprint_of(const struct instance *instance)
+{
+    return (ProtobufCBinaryData){FINGERPRINT_BYTES, instance->function->fingerprint};
+}
+
+Pph__V1__Record *instance_record(const struct instance *instance, struct pph_arena *arena)
+{
+    Pph__V1__Record record = PPH__V1__RECORD__INIT;
+
+    record.has_format_version = record.has_error_log2 = true;
+    record.has_fingerprint = record.has_seed = true;
+    record.format_version = FORMAT_VERSION;
+    record.name = (char *)instance->name;
+    record.params = instance->function->design.params;
+    record.error_log2 = instance->function->design.plan.error_log2;
+    record.fingerprint = fingerprint_of(instance);
+    record.seed = (ProtobufCBinaryData){PPH_SEED_BYTES, (uint8_t *)instance->seed};
+    return pph_arena_clone(arena, &record.base);
+}
+
+static Pph__V1__Description *describe(const struct design *design, const struct instance *instance,
+                                      struct pph_arena *arena)
+{
+    Pph__V1__Description out = PPH__V1__DESCRIPTION__INIT;
+    char *warnings[2];
+
+    out.has_kind = out.has_guarantee = out.has_error_log2 = out.has_output_bytes = true;
+    out.params = design->params;
+    out.kind = design->family->kind;
+    out.guarantee = design->plan.guarantee;
+    out.error_log2 = design->plan.error_log2;
+    out.output_bytes = design->output_bytes;
+    out.promise = (char *)design->plan.promise;
+    out.warnings = warnings;
+    if (design->plan.warning)
+        warnings[out.n_warnings++] = (char *)design->plan.warning;
+    if (out.kind != PPH__V1__KIND__KIND_HASH && out.output_bytes >= design->plan.max_input_bytes)
+        warnings[out.n_warnings++] = "the output is no smaller than the largest input";
+    if (instance) {
+        out.name = (char *)instance->name;
+        out.has_fingerprint = true;
+        out.fingerprint = fingerprint_of(instance);
+    }
+    return pph_arena_clone(arena, &out.base);
+}
+
+Pph__V1__Description *instance_describe(const struct instance *instance, struct pph_arena *arena)
+{
+    return describe(&instance->function->design, instance, arena);
+}
+
+Pph__V1__Description *design_describe(const struct design *design, struct pph_arena *arena)
+{
+    return describe(design, NULL, arena);
+}

@@ -1,0 +1,43 @@
+/* An instance: a function with a name, and the seed and request that it came from. Immutable. */
+#ifndef PPHD_SERVICE_INSTANCE_H
+#define PPHD_SERVICE_INSTANCE_H
+
+#include <stdatomic.h>
+
+#include "daemon/family/function.h"
+
+enum {
+    MAX_NAME_BYTES = 64
+};
+
+struct instance {
+    atomic_size_t references;
+    char name[MAX_NAME_BYTES + 1];
+    uint8_t seed[PPH_SEED_BYTES];
+    struct function *function;
+    ProtobufCBinaryData request; /* the serialized Params that were asked for */
+    struct pph_arena arena;
+};
+
+/* `name` may be NULL, which is refused. */
+bool instance_check_name(const char *name, struct pph_fault *fault);
+
+/* These return an instance with one reference, or NULL with `fault` set. */
+
+/* An empty `seed` asks for a random one. */
+struct instance *instance_create(const char *name, const Pph__V1__Params *request,
+                                 ProtobufCBinaryData seed, struct pph_fault *fault);
+
+/* The record is untrusted. `request` may be empty, and is then taken to be the record's. */
+struct instance *instance_restore(const Pph__V1__Record *record, ProtobufCBinaryData request,
+                                  struct pph_fault *fault);
+
+struct instance *instance_hold(struct instance *instance);
+void instance_release(struct instance *instance); /* NULL is allowed */
+
+/* These copy into `arena`, and return NULL without memory. */
+Pph__V1__Record *instance_record(const struct instance *instance, struct pph_arena *arena);
+Pph__V1__Description *instance_describe(const struct instance *instance, struct pph_arena *arena);
+Pph__V1__Description *design_describe(const struct design *design, struct pph_arena *arena);
+
+#endif

@@ -1,0 +1,37 @@
+/*
+ * One large input, spread over the workers. Chunks are cut into the function's pieces, a few of
+ * which are in flight at a time, so memory does not grow with the input.
+ */
+#ifndef PPHD_SERVICE_STREAM_H
+#define PPHD_SERVICE_STREAM_H
+
+#include "daemon/service/instance.h"
+#include "daemon/service/service.h"
+
+enum stream_state {
+    STREAM_HUNGRY, /* give it a chunk */
+    STREAM_BUSY,   /* it will call `wake` */
+    STREAM_DONE,
+    STREAM_FAILED
+};
+
+/* `wake` is called whenever one of its jobs is done, and may free it. NULL without memory. */
+struct stream *stream_new(struct instance *instance, struct host *host, unsigned workers,
+                          void (*wake)(void *context), void *context);
+
+/* Only when none of its jobs is out, as when it is done or has failed. */
+void stream_free(struct stream *stream);
+
+/* Only when hungry. `data` must stay until the stream is no longer busy. */
+void stream_feed(struct stream *stream, ProtobufCBinaryData data, bool last);
+
+/* The first cause is the one that is kept. */
+void stream_fail(struct stream *stream, const struct pph_fault *fault);
+
+/* Starts whatever work can start. */
+enum stream_state stream_advance(struct stream *stream);
+
+ProtobufCBinaryData stream_value(const struct stream *stream);     /* when done */
+const struct pph_fault *stream_fault(const struct stream *stream); /* when failed */
+
+#endif

@@ -1,0 +1,311 @@
+#include "daemon/settings.h"
+
+#include <inttypes.h>
+#include <libgen.h>
+#include <sched.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/address.h"
+#include "common/bytes.h"
+#include "common/file.h"
+#include "common/size.h"
+#include "proto/frame.h"
+#include "proto/hot.h"
+#include "proto/json.h"
+
+enum {
+    MAX_FILE_BYTES = 16 << 20,
+    MAX_THREADS = 256,
+    MAX_KEYS = 32
+};
+
+struct reader {
+    struct settings *settings;
+    const char *folder;
+    struct pph_fault *fault;
+};
+
+/* A key of a JSON object. Its value goes through `read`, or is a number for `number`. */
+struct key {
+    const char *name;
+    bool (*read)(struct reader *reader, json_t *value);
+    uint32_t *number;
+    uint64_t least, most;
+};
+
+static bool expected(struct reader *reader, const char *form)
+{
+    return pph_fail(reader->fault, FAULT(BAD_ARGUMENT), "expected %s", form);
+}
+
+static bool read_number(struct reader *reader, const struct key *key, const json_t *value)
+{
+    uint64_t number;
+
+    if (!pph_json_to_size(value, &number) || number < key->least || number > key->most)
+        return pph_fail(reader->fault, FAULT(BAD_ARGUMENT), "expected a whole number from %s to %s",
+                        pph_size_format(key->least).text, pph_size_format(key->most).text);
+    *key->number = (uint32_t)number;
+    return true;
+}
+
+static bool read_object(struct reader *reader, json_t *object, const struct key *keys, size_t count)
+{
+    const char *names[MAX_KEYS], *name;
+    json_t *value;
+
+    if (!json_is_object(object))
+        return expected(reader, "an object");
+    for (size_t i = 0; i < count; i++)
+        names[i] = keys[i].name;
+    json_object_foreach(object, name, value) {
+        const struct key *key = keys;
+        while (key < keys + count && strcmp(key->name, name) != 0)
+            key++;
+        if (key == keys + count) {
+            pph_json_unknown(reader->fault, "key", name, names, count);
+            return false;
+        }
+        if (!(key->read ? key->read(reader, value) : read_number(reader, key, value)))
+            return pph_fail_in(reader->fault, "%s", name);
+    }
+    return true;
+}
+
+/* `prefix` and then `path`, taken from the configuration's folder if it is relative. */
+static const char *resolve(struct reader *reader, const char *prefix, const char *path)
+{
+    bool as_given = *path == '/' || !*path || !strcmp(reader->folder, ".");
+    size_t size = strlen(prefix) + strlen(reader->folder) + strlen(path) + 2;
+    char *whole = pph_arena_alloc(&reader->settings->arena, size);
+
+    if (whole || pph_fail_memory(reader->fault))
+        snprintf(whole, size, "%s%s%s%s", prefix, as_given ? "" : reader->folder,
+                 as_given ? "" : "/", path);
+    return whole;
+}
+
+static bool read_path(struct reader *reader, const json_t *value, const char **path)
+{
+    if (!json_string_length(value))
+        return expected(reader, "a path");
+    *path = resolve(reader, "", json_string_value(value));
+    return *path != NULL;
+}
+
+static bool read_state(struct reader *reader, json_t *value)
+{
+    return read_path(reader, value, &reader->settings->state);
+}
+
+static bool check_address(const char *address, struct pph_fault *fault)
+{
+    struct pph_address parsed;
+    const char *problem = pph_address_parse(address, &parsed);
+
+    return !problem || pph_fail(fault, FAULT(BAD_ARGUMENT), "'%s': %s", address, problem);
+}
+
+static bool read_listen(struct reader *reader, json_t *value)
+{
+    static const char form[] = "an address or a list of them, such as [\"127.0.0.1:7741\"]";
+    size_t count = json_is_string(value) ? 1 : json_array_size(value);
+    const char **list = pph_arena_array(&reader->settings->arena, count, sizeof *list);
+
+    if (!count)
+        return expected(reader, form);
+    if (!list)
+        return pph_fail_memory(reader->fault);
+    for (size_t i = 0; i < count; i++) {
+        const char *text =
+            json_string_value(json_is_string(value) ? value : json_array_get(value, i));
+        if (!text)
+            return expected(reader, form);
+        list[i] = strncmp(text, "unix:", 5) ? resolve(reader, text, "")
+                                            : resolve(reader, "unix:", text + 5);
+        if (!list[i] || !check_address(list[i], reader->fault))
+            return false;
+    }
+    reader->settings->server.listen = list;
+    reader->settings->server.listen_count = count;
+    return true;
+}
+
+static bool read_socket_mode(struct reader *reader, json_t *value)
+{
+    const char *text = json_string_value(value);
+    size_t size = json_string_length(value);
+
+    if (size < 3 || size > 4 || strspn(text, "01234567") != size || strtol(text, NULL, 8) > 0777)
+        return expected(reader, "an octal mode in quotes, such as \"0660\"");
+    reader->settings->server.socket_mode = (mode_t)strtol(text, NULL, 8);
+    return true;
+}
+
+static bool read_limits(struct reader *reader, json_t *value)
+{
+    struct limits *limits = &reader->settings->limits;
+    const struct key keys[] = {
+        {"max_frame", NULL, &limits->max_frame, PPH_FRAME_MIN_LIMIT, 64 * MIB},
+        {"max_message", NULL, &limits->max_message, MIB, GIB},
+        {"max_batch", NULL, &limits->max_batch, 1, PPH_HOT_MAX_ITEMS},
+    };
+
+    return read_object(reader, value, keys, COUNT_OF(keys));
+}
+
+static bool read_seed_file(struct reader *reader, const json_t *value, Pph__V1__Create *create)
+{
+    const char *path;
+
+    if (create->has_seed)
+        return expected(reader, "either seed or seed_file, not both");
+    if (!read_path(reader, value, &path))
+        return false;
+    create->has_seed = true;
+    create->seed.len = PPH_SEED_BYTES;
+    create->seed.data = pph_arena_alloc(&reader->settings->arena, PPH_SEED_BYTES);
+    if (!create->seed.data)
+        return pph_fail_memory(reader->fault);
+
+    const char *problem = pph_file_read_seed(path, create->seed.data);
+    return !problem || pph_fail(reader->fault, FAULT(BAD_ARGUMENT), "%s: %s", path, problem);
+}
+
+/* An entry is a Create of the schema, but that its seed may be in a file. */
+static bool read_instance(struct reader *reader, json_t *entry, size_t index)
+{
+    struct settings *settings = reader->settings;
+    json_t *seed_file = json_incref(json_object_get(entry, "seed_file"));
+
+    json_object_del(entry, "seed_file");
+    Pph__V1__Create *create =
+        pph_json_to_message(entry, &pph__v1__create__descriptor, &settings->arena, reader->fault);
+    bool ok = create && (!seed_file || read_seed_file(reader, seed_file, create) ||
+                         pph_fail_in(reader->fault, "seed_file"));
+    json_decref(seed_file);
+    if (!ok)
+        return false;
+    if (!create->name)
+        return expected(reader, "the key 'name'");
+    if (create->has_seed && create->seed.len != PPH_SEED_BYTES)
+        return expected(reader, "a seed of 64 hex digits");
+    for (size_t i = 0; i < index; i++)
+        if (!strcmp(settings->instances[i]->name, create->name))
+            return pph_fail(reader->fault, FAULT(BAD_ARGUMENT), "the name is declared twice");
+    settings->instances[index] = create;
+    return true;
+}
+
+static bool read_instances(struct reader *reader, json_t *list)
+{
+    struct settings *settings = reader->settings;
+    size_t count = json_array_size(list);
+
+    if (!json_is_array(list))
+        return expected(reader, "a list of objects");
+    settings->instances = pph_arena_array(&settings->arena, count, sizeof *settings->instances);
+    if (!settings->instances)
+        return pph_fail_memory(reader->fault);
+    for (size_t i = 0; i < count; i++) {
+        json_t *entry = json_array_get(list, i);
+        const char *name = json_string_value(json_object_get(entry, "name"));
+
+        if (!read_instance(reader, entry, i))
+            return name ? pph_fail_in(reader->fault, "'%.80s'", name)
+                        : pph_fail_in(reader->fault, "entry %zu", i + 1);
+    }
+    settings->instance_count = count;
+    return true;
+}
+
+bool settings_parse(struct settings *settings, const uint8_t *text, size_t size, const char *folder,
+                    struct pph_fault *fault)
+{
+    struct reader reader = {settings, folder, fault};
+    const struct key keys[] = {
+        {.name = "listen", .read = read_listen},
+        {.name = "state", .read = read_state},
+        {.name = "socket_mode", .read = read_socket_mode},
+        {"loops", NULL, &settings->loops, 1, MAX_THREADS},
+        {"workers", NULL, &settings->workers, 1, MAX_THREADS},
+        {.name = "limits", .read = read_limits},
+        {.name = "instances", .read = read_instances},
+    };
+    json_t *root = pph_json_parse(text, size, fault);
+    bool ok = root && read_object(&reader, root, keys, COUNT_OF(keys));
+
+    json_decref(root);
+    return ok;
+}
+
+static bool read_file(struct settings *settings, const char *path, struct pph_fault *fault)
+{
+    struct pph_buf text = {0};
+    char *folder = pph_arena_string(&settings->arena, path);
+    const char *problem = folder ? pph_file_read(path, MAX_FILE_BYTES, &text) : "out of memory";
+    bool ok = problem ? pph_fail(fault, FAULT(BAD_ARGUMENT), "%s", problem)
+                      : settings_parse(settings, pph_buf_data(&text), pph_buf_size(&text),
+                                       dirname(folder), fault);
+
+    pph_buf_free(&text);
+    return ok || pph_fail_in(fault, "%s", path);
+}
+
+static unsigned count_cores(void)
+{
+    long cores = sysconf(_SC_NPROCESSORS_ONLN);
+#ifdef HAVE_SCHED_GETAFFINITY
+    cpu_set_t allowed;
+    if (!sched_getaffinity(0, sizeof allowed, &allowed))
+        cores = CPU_COUNT(&allowed);
+#endif
+    return cores < 1 ? 1 : (unsigned)min_zu((size_t)cores, MAX_THREADS);
+}
+
+static bool use_default_state(struct settings *settings, struct pph_fault *fault)
+{
+    char *state = pph_file_default_state();
+
+    if (!state)
+        return pph_fail(fault, FAULT(BAD_ARGUMENT),
+                        "neither XDG_STATE_HOME nor HOME is set; name a state folder with --state");
+    settings->state = pph_arena_string(&settings->arena, state);
+    free(state);
+    return settings->state || pph_fail_memory(fault);
+}
+
+bool settings_load(struct settings *settings, const struct options *options,
+                   struct pph_fault *fault)
+{
+    static const char *const default_listen[] = {PPH_DEFAULT_ADDRESS};
+    unsigned cores = count_cores();
+
+    *settings = (struct settings){
+        .server = {.listen = default_listen, .listen_count = 1, .socket_mode = 0600},
+        .loops = cores,
+        .workers = cores > 1 ? cores : 2, /* one may be waiting for the disk */
+        .limits = {.max_frame = 4 * MIB, .max_message = 128 * MIB, .max_batch = 65536},
+    };
+    if (options->config && !read_file(settings, options->config, fault))
+        return false;
+
+    for (size_t i = 0; i < options->listen_count; i++)
+        if (!check_address(options->listen[i], fault))
+            return pph_fail_in(fault, "--listen");
+    if (options->listen_count) {
+        settings->server.listen = options->listen;
+        settings->server.listen_count = options->listen_count;
+    }
+    if (options->state)
+        settings->state = options->state;
+    return settings->state || use_default_state(settings, fault);
+}
+
+void settings_free(struct settings *settings)
+{
+    pph_arena_free(&settings->arena);
+}

@@ -1,0 +1,35 @@
+/* The daemon's settings: defaults, then the configuration file, then the command line. */
+#ifndef PPHD_SETTINGS_H
+#define PPHD_SETTINGS_H
+
+#include "daemon/server/server.h"
+#include "proto/arena.h"
+
+/* What the command line gave. */
+struct options {
+    const char *config, *state; /* or NULL */
+    const char **listen;
+    size_t listen_count;
+    bool check;
+};
+
+struct settings {
+    const char *state;
+    struct server_options server;
+    unsigned loops, workers;
+    struct limits limits;
+    Pph__V1__Create **instances;
+    size_t instance_count;
+    struct pph_arena arena; /* holds all of the above */
+};
+
+/* Free the settings whether or not this succeeds. */
+bool settings_load(struct settings *settings, const struct options *options,
+                   struct pph_fault *fault);
+void settings_free(struct settings *settings);
+
+/* Applies the text of a configuration. Its relative paths start from `folder`. */
+bool settings_parse(struct settings *settings, const uint8_t *text, size_t size, const char *folder,
+                    struct pph_fault *fault);
+
+#endif

@@ -1,0 +1,207 @@
+/* The store in one SQLite file. */
+#include <sqlite3.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "common/file.h"
+#include "daemon/store/store.h"
+
+enum {
+    APPLICATION_ID = 0x70706864, /* "pphd" */
+    SCHEMA_VERSION = 1,
+    BUSY_MILLISECONDS = 5000,
+};
+
+static const char schema[] = "BEGIN IMMEDIATE;"
+                             "PRAGMA application_id = 0x70706864;"
+                             "PRAGMA user_version = 1;"
+                             "CREATE TABLE instances ("
+                             "  name TEXT PRIMARY KEY NOT NULL,"
+                             "  record BLOB NOT NULL,"
+                             "  request BLOB NOT NULL);"
+                             "COMMIT;";
+
+struct sqlite_store {
+    struct store store;
+    sqlite3 *db;
+    char *path;
+};
+
+static bool failed(struct sqlite_store *self, struct pph_fault *fault)
+{
+    int code = sqlite3_errcode(self->db);
+
+    if (code == SQLITE_NOMEM)
+        return pph_fail_memory(fault);
+    if (code == SQLITE_CORRUPT || code == SQLITE_NOTADB)
+        return pph_fail(fault, FAULT(STORAGE), "%s is damaged: %s", self->path,
+                        sqlite3_errmsg(self->db));
+    return pph_fail(fault, FAULT(STORAGE), "%s: %s", self->path, sqlite3_errmsg(self->db));
+}
+
+static bool execute(struct sqlite_store *self, const char *sql, struct pph_fault *fault)
+{
+    return sqlite3_exec(self->db, sql, NULL, NULL, NULL) == SQLITE_OK || failed(self, fault);
+}
+
+static sqlite3_stmt *prepare(struct sqlite_store *self, const char *sql)
+{
+    sqlite3_stmt *statement = NULL;
+
+    sqlite3_prepare_v2(self->db, sql, -1, &statement, NULL);
+    return statement;
+}
+
+static bool query_number(struct sqlite_store *self, const char *sql, int *number,
+                         struct pph_fault *fault)
+{
+    sqlite3_stmt *statement = prepare(self, sql);
+    bool ok = (statement && sqlite3_step(statement) == SQLITE_ROW) || failed(self, fault);
+
+    *number = ok ? sqlite3_column_int(statement, 0) : 0;
+    sqlite3_finalize(statement);
+    return ok;
+}
+
+static ProtobufCBinaryData column_bytes(sqlite3_stmt *statement, int column)
+{
+    uint8_t *data = (uint8_t *)sqlite3_column_blob(statement, column);
+    return (ProtobufCBinaryData){data ? (size_t)sqlite3_column_bytes(statement, column) : 0, data};
+}
+
+static bool bind_bytes(sqlite3_stmt *statement, int index, ProtobufCBinaryData bytes)
+{
+    return sqlite3_bind_blob64(statement, index, bytes.data, bytes.len, SQLITE_STATIC) == SQLITE_OK;
+}
+
+static bool bind_text(sqlite3_stmt *statement, int index, const char *text)
+{
+    return sqlite3_bind_text(statement, index, text, -1, SQLITE_STATIC) == SQLITE_OK;
+}
+
+/* Runs a statement that returns no rows, if it was `bound`, and disposes of it. */
+static bool conclude(struct sqlite_store *self, sqlite3_stmt *statement, bool bound,
+                     struct pph_fault *fault)
+{
+    bool ok = (bound && sqlite3_step(statement) == SQLITE_DONE) || failed(self, fault);
+
+    sqlite3_finalize(statement);
+    return ok;
+}
+
+static bool each(struct store *store, store_visit *visit, void *context, struct pph_fault *fault)
+{
+    struct sqlite_store *self = (struct sqlite_store *)store;
+    sqlite3_stmt *statement =
+        prepare(self, "SELECT name, record, request FROM instances ORDER BY name");
+    bool ok = statement || failed(self, fault);
+    int step = SQLITE_DONE;
+
+    while (ok && (step = sqlite3_step(statement)) == SQLITE_ROW) {
+        struct store_instance instance = {(const char *)sqlite3_column_text(statement, 0),
+                                          column_bytes(statement, 1), column_bytes(statement, 2)};
+        ok = instance.name ? visit(context, &instance, fault) ||
+                                 pph_fail_in(fault, "%s: instance '%s'", self->path, instance.name)
+                           : failed(self, fault);
+    }
+    ok = ok && (step == SQLITE_DONE || failed(self, fault));
+    sqlite3_finalize(statement);
+    return ok;
+}
+
+static bool insert(struct store *store, const struct store_instance *instance,
+                   struct pph_fault *fault)
+{
+    struct sqlite_store *self = (struct sqlite_store *)store;
+    sqlite3_stmt *statement =
+        prepare(self, "INSERT INTO instances (name, record, request) VALUES (?, ?, ?)");
+
+    return conclude(self, statement,
+                    statement && bind_text(statement, 1, instance->name) &&
+                        bind_bytes(statement, 2, instance->record) &&
+                        bind_bytes(statement, 3, instance->request),
+                    fault);
+}
+
+static bool remove_instance(struct store *store, const char *name, struct pph_fault *fault)
+{
+    struct sqlite_store *self = (struct sqlite_store *)store;
+    sqlite3_stmt *statement = prepare(self, "DELETE FROM instances WHERE name = ?");
+
+    if (!conclude(self, statement, statement && bind_text(statement, 1, name), fault))
+        return false;
+    /* The log still has the seed. If this fails, a later checkpoint overwrites it. */
+    sqlite3_wal_checkpoint_v2(self->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    return true;
+}
+
+static void close_store(struct store *store)
+{
+    struct sqlite_store *self = (struct sqlite_store *)store;
+
+    sqlite3_close(self->db);
+    free(self->path);
+    free(self);
+}
+
+/* Reads only. `fresh` tells whether the file is yet to be given its schema. */
+static bool inspect(struct sqlite_store *self, bool *fresh, struct pph_fault *fault)
+{
+    int application, version, tables, sound;
+
+    if (!query_number(self, "PRAGMA application_id", &application, fault) ||
+        !query_number(self, "PRAGMA user_version", &version, fault) ||
+        !query_number(self, "SELECT count(*) FROM sqlite_master", &tables, fault))
+        return false;
+    *fresh = !application && !version && !tables;
+    if (*fresh)
+        return true;
+    if (application != APPLICATION_ID || version < 1)
+        return pph_fail(fault, FAULT(STORAGE), "%s is not a pphd state file", self->path);
+    if (version > SCHEMA_VERSION)
+        return pph_fail(fault, FAULT(LATER_VERSION),
+                        "%s is from a newer pphd: its version is %d, and this one reads %d",
+                        self->path, version, SCHEMA_VERSION);
+    if (!query_number(self, "SELECT integrity_check = 'ok' FROM pragma_integrity_check(1)", &sound,
+                      fault))
+        return false;
+    return sound || pph_fail(fault, FAULT(STORAGE),
+                             "%s is damaged: it fails SQLite's integrity "
+                             "check",
+                             self->path);
+}
+
+static bool start(struct sqlite_store *self, struct pph_fault *fault)
+{
+    bool fresh;
+
+    if (sqlite3_open_v2(self->path, &self->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL) !=
+        SQLITE_OK)
+        return failed(self, fault);
+    sqlite3_busy_timeout(self->db, BUSY_MILLISECONDS);
+
+    /* Closing would otherwise write the log into a file that we may be about to refuse. */
+    sqlite3_db_config(self->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    if (!inspect(self, &fresh, fault))
+        return false;
+    sqlite3_db_config(self->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+
+    return execute(self, "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON", fault) &&
+           (!fresh || execute(self, schema, fault)) &&
+           execute(self, "PRAGMA journal_mode = WAL", fault);
+}
+
+struct store *store_open_sqlite(const char *folder, struct pph_fault *fault)
+{
+    struct sqlite_store *self = calloc(1, sizeof *self);
+    if (!self) {
+        (void)pph_fail_memory(fault);
+        return NULL;
+    }
+    self->store = (struct store){each, insert, remove_instance, close_store};
+    self->path = pph_file_join(folder, "state.db");
+    if (self->path ? start(self, fault) : pph_fail_memory(fault))
+        return &self->store;
+    close_store(&self->store);
+    return NULL;
+}
