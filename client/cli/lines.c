@@ -218,7 +218,7 @@ static bool stream_line(struct pipeline *pipeline)
         return false;
     do {
         struct line part = take_part(pipeline);
-        sent_cr = sent_cr || (part.size && memchr(part.data, '\r', part.size));
+        sent_cr = sent_cr || (part.data && memchr(part.data, '\r', part.size));
         if (!stream_part(pipeline, part, later))
             return false;
         later = true;

@@ -2,7 +2,7 @@
 
 import json
 
-from support import SEED, Case, saved_forms
+from support import PATIENCE, SEED, Case, saved_forms
 
 CONFIGURATION = {
     "listen": ["unix:socket"],
@@ -103,15 +103,17 @@ class Running(Case):
         self.serve()
         self.assertEqual((self.objects("list"), self.read("state/admin.token")), ([kept], token))
 
-    def test_sigterm_in_mid_stream(self):
+    def test_sigterm_lets_a_stream_finish(self):
         daemon = self.serve("state", "--listen", "unix:socket")
         self.create("ids", "prf")
+        # More than the pipe and the sockets hold, so the daemon has begun on it.
+        start = bytes(32 << 20)
+        expected = self.execute("pph", "hash", "ids", input=start + b"end").stdout
         with self.spawn("hash", "ids") as pph:
-            pph.stdin.write(bytes(2 << 20))
-            daemon.stop()
-            output, errors = pph.communicate()
-            self.assertEqual((pph.returncode, output), (2, b""))
-            self.assertRegex(errors, rb"\Apph: .*daemon.*\n\Z")
+            pph.stdin.write(start)
+            daemon.process.terminate()
+            self.assertEqual(pph.communicate(b"end"), (expected, b""))
+        self.assertEqual(daemon.process.wait(PATIENCE), 0)
         self.assertFalse((self.folder / "socket").exists())
 
     def test_second_daemon_is_refused(self):

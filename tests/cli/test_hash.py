@@ -1,5 +1,6 @@
 """pph hash on whole inputs, and --check."""
 
+import fcntl
 import os
 import pty
 import select
@@ -88,9 +89,12 @@ class Hashing(ServedCase):
 
     def test_five_gibibytes_in_bounded_memory(self):
         self.create("disk", *DISK[:2], "max_size=5G", "close=16")
-        with open(self.folder / "sparse", "wb") as file:
-            file.truncate(5 << 30)
-        self.pph("hash", "disk", "sparse", "-o", "digest")
+        mebibyte = noise(1 << 20)
+        with self.spawn("hash", "disk", "-o", "digest") as pph:
+            fcntl.fcntl(pph.stdin, fcntl.F_SETPIPE_SZ, len(mebibyte))
+            for _ in range(5 << 10):
+                pph.stdin.write(mebibyte)
+            self.assertEqual(pph.communicate(), (b"", b""))
         self.assertEqual(int.from_bytes(self.read("digest")[20:28], "big"), 5 << 30)
         if not SANITIZED:
             self.assertLess(self.daemon.peak_resident_bytes(), 128 << 20)
