@@ -4,13 +4,14 @@ LOG_DRIVER = env AM_TAP_AWK='$(AWK)' $(SHELL) $(top_srcdir)/build-aux/tap-driver
 PY_LOG_DRIVER = $(LOG_DRIVER)
 PY_LOG_COMPILER = $(PYTHON) -B $(srcdir)/tests/support/tap.py
 AM_TESTS_ENVIRONMENT = export PPH_BUILD='$(abs_builddir)' PPH_SOURCE='$(abs_srcdir)';
-EXTRA_DIST += tests/support/tap.py
+EXTRA_DIST += tests/support/support.py tests/support/tap.py tests/support/wire.py
 
 TEST_CFLAGS = $(BASE_CFLAGS) -Wall -Wextra $(CHECK_CFLAGS)
 
 if HAVE_CHECK
 check_LTLIBRARIES += libtesting.la
 libtesting_la_SOURCES = \
+	tests/support/fixture.c tests/support/fixture.h \
 	tests/support/main.c tests/support/testing.h \
 	tests/support/random.c tests/support/random.h
 libtesting_la_CFLAGS = $(TEST_CFLAGS)

@@ -28,7 +28,8 @@ struct plan {
 /*
  * How an input is computed. It is cut into pieces. `map` turns each into a part, on any thread
  * and in any order; `fold` takes the parts into the state in the input's order; `finish` turns
- * the state into the output. The caller allocates states and parts.
+ * the state into the output. The caller allocates states and parts. A part keeps no pointer into
+ * its piece.
  */
 struct shape {
     size_t granule;       /* every piece but the last is a multiple of this */

@@ -8,7 +8,7 @@ CLI_TESTS = \
 	tests/cli/test_output.py \
 	tests/cli/test_usage.py
 TESTS += $(CLI_TESTS)
-EXTRA_DIST += $(CLI_TESTS) tests/cli/support.py tests/cli/wire.py
+EXTRA_DIST += $(CLI_TESTS)
 
 check_PROGRAMS += tests/cli/driver
 tests_cli_driver_SOURCES = tests/cli/driver.c

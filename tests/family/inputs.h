@@ -2,7 +2,7 @@
 #ifndef PPH_TESTS_FAMILY_INPUTS_H
 #define PPH_TESTS_FAMILY_INPUTS_H
 
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 enum filling {
     FILLING_RANDOM,

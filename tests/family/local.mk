@@ -8,7 +8,7 @@ libmodel_la_SOURCES = \
 libmodel_la_CFLAGS = $(TEST_CFLAGS)
 EXTRA_DIST += tests/family/frozen.json
 
-FAMILY_LIBS = libmodel.la libfixture.la libtesting.la libfamily.la libproto.la
+FAMILY_LIBS = libmodel.la libtesting.la libfamily.la libproto.la
 FAMILY_TESTS = \
 	tests/family/test_distance \
 	tests/family/test_expander \

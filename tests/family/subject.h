@@ -3,7 +3,7 @@
 #define PPH_TESTS_FAMILY_SUBJECT_H
 
 #include "daemon/family/function.h"
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 struct seed {
     uint8_t bytes[PPH_SEED_BYTES];

@@ -1,8 +1,4 @@
-check_LTLIBRARIES += libfixture.la
-libfixture_la_SOURCES = tests/unit/fixture.c tests/unit/fixture.h
-libfixture_la_CFLAGS = $(TEST_CFLAGS)
-
-UNIT_LIBS = libfixture.la libtesting.la libproto.la
+UNIT_LIBS = libtesting.la libproto.la
 UNIT_TESTS = \
 	tests/unit/test_arena \
 	tests/unit/test_buffer \

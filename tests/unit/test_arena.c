@@ -1,6 +1,6 @@
 #include <stdalign.h>
 
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 static struct pph_arena arena;
 static struct pph_fault fault;

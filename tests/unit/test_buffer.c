@@ -1,4 +1,4 @@
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 /* The model is a window that slides over one long array. */
 START_TEST(behaves_as_a_queue)

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "common/file.h"
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 static char path[] = "pph-test-XXXXXX";
 static struct pph_buf out;

@@ -6,7 +6,7 @@
 #include "common/address.h"
 #include "common/hex.h"
 #include "common/size.h"
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 START_TEST(sizes_are_read)
 {

@@ -1,7 +1,7 @@
 #include <uchar.h>
 
 #include "common/text.h"
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 /* Decodes in three pieces and an empty last one, taking whole lines away as a caller may. */
 static const char *decode(const uint8_t *data, size_t size, size_t first, size_t second,

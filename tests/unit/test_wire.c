@@ -1,7 +1,7 @@
 /* Frames, fragments, and the shortcuts of proto/hot.c, for all of which protobuf-c is the model. */
 #include "proto/frame.h"
 #include "proto/hot.h"
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 static struct pph_arena arena;
 static struct pph_buf wire;

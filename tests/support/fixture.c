@@ -1,4 +1,4 @@
-#include "tests/unit/fixture.h"
+#include "tests/support/fixture.h"
 
 #include "common/file.h"
 #include "common/hex.h"

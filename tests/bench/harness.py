@@ -1,0 +1,97 @@
+"""What the benchmarks share: private servers on loopback, files, timing and the table."""
+
+import contextlib
+import functools
+import json
+import pathlib
+import socket
+import statistics
+import subprocess
+import time
+
+from support import BUILD, Daemon, environment, noise
+
+ROUNDS = 5
+MIB = 1 << 20
+
+
+def figure(value, unit):
+    for scale, prefix in [(1e9, "G"), (1e6, "M"), (1e3, "k"), (1, ""), (1e-3, "m"), (1e-6, "µ")]:
+        if value >= scale * 0.9995:
+            break
+    return f"{value / scale:.3g} {prefix}{unit}"
+
+
+def report(path, peer, rounds, unit):
+    """One row from rounds of (ours, theirs). The ratio is taken within each round."""
+    ours, theirs = (statistics.median(side) for side in zip(*rounds))
+    ratios = sorted(a / b for a, b in rounds)
+    print(f"| {path} | {figure(ours, unit)} | {peer} | {figure(theirs, unit)} "
+          f"| **{statistics.median(ratios):.3g}** | {ratios[0]:.3g} to {ratios[-1]:.3g} |",
+          flush=True)
+
+
+def in_turns(ours, theirs, rounds=ROUNDS):
+    return [(ours(), theirs()) for _ in range(rounds)]
+
+
+class Bench:
+    def __init__(self, stack, folder):
+        self.stack, self.folder = stack, pathlib.Path(folder)
+        self.daemon = Daemon(self.folder, "--state", "state", "--listen", "127.0.0.1:0")
+        stack.callback(self.daemon.stop)
+        self.env = environment(self.folder, PPH_SERVER=self.daemon.addresses[0],
+                               PPH_TOKEN_FILE=str(self.folder / "state/admin.token"))
+
+    def run(self, *command, stdout=subprocess.PIPE):
+        return subprocess.run([str(word) for word in command], cwd=self.folder, env=self.env,
+                              stdout=stdout, text=True, check=True, timeout=600).stdout
+
+    def pph(self, *arguments):
+        return self.run(BUILD / "pph", *arguments)
+
+    def rate(self, amount, *command):
+        """`amount` a second, for the whole run of a command."""
+        start = time.perf_counter()
+        self.run(*command, stdout=subprocess.DEVNULL)
+        return amount / (time.perf_counter() - start)
+
+    def file(self, size):
+        """Random bytes, in the page cache and already on disk."""
+        path = self.folder / f"input-{size}"
+        if not path.exists():
+            with path.open("wb") as out:
+                for part in range(size // MIB):
+                    out.write(noise(MIB, part))
+            self.run("sync", path)
+        return path
+
+    def in_process(self, size, peer, family, **params):
+        lines = self.run(BUILD / "tests/bench/in_process", size, peer, family, json.dumps(params))
+        words = "".join(f" {key}={value}" for key, value in params.items())
+        report(f"`{family}{words}`, {size}, in process", peer,
+               [tuple(map(float, line.split())) for line in lines.splitlines()], "B/s")
+
+    @functools.cached_property
+    def redis_port(self):
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = probe.getsockname()[1]
+        server = self.stack.enter_context(subprocess.Popen(
+            ["redis-server", "--bind", "127.0.0.1", "--port", str(port), "--save", ""],
+            cwd=self.folder, stdout=subprocess.PIPE, text=True))
+        self.stack.callback(server.terminate)
+        if not any("Ready to accept" in line for line in server.stdout):
+            raise RuntimeError("redis-server did not start")
+        self.run("redis-cli", "-p", port, "set", "key:__rand_int__", "0123456789abcdef")
+        return port
+
+    def redis_gets(self, connections, depth, total):
+        table = self.run("redis-benchmark", "-p", self.redis_port, "-t", "get", "--csv",
+                         "-c", connections, "-P", depth, "-n", total)
+        return float(table.splitlines()[-1].split(",")[1].strip('"'))
+
+
+@contextlib.contextmanager
+def open_bench(folder):
+    with contextlib.ExitStack() as stack:
+        yield Bench(stack, folder)

@@ -1,0 +1,74 @@
+"""Measures pphd beside its peers, and prints a Markdown table: run.py [SECTION]..."""
+
+import json
+import sys
+import tempfile
+
+from harness import BUILD, MIB, in_turns, open_bench, report
+
+GIB = 1024 * MIB
+
+
+def universal(bench):
+    for bits in (64, 128):
+        for build in ("-O3", "-O2"):
+            bench.in_process("256K", f"XXH3-{bits} {build}", "universal", bits=bits)
+
+
+def through_daemon(bench, size, family, *params):
+    name, path = "-".join([family, *params]).replace("=", "."), bench.file(size)
+    bench.pph("create", name, family, *params)
+    rounds = in_turns(lambda: bench.rate(size, BUILD / "pph", "hash", name, path),
+                      lambda: bench.rate(size, "openssl", "dgst", "-sha256", path))
+    report(f"`{' '.join([family, *params])}`, {size // MIB}M, over TCP", "`openssl dgst -sha256`",
+           rounds, "B/s")
+
+
+def files(bench):
+    through_daemon(bench, GIB, "expander", "unit=4096", "max_size=1G", "close=16", "far=64")
+    through_daemon(bench, GIB, "distance", "unit=4096")
+
+
+def small_units(bench):
+    bench.in_process("1M", "SHA-256", "expander", unit="byte", max_size="16M", close=16)
+    bench.in_process("256K", "SHA-256", "expander", unit="bit", max_size="1M", close=8)
+    bench.in_process("1M", "SHA-256", "distance", unit="byte")
+    bench.in_process("1M", "SHA-256", "distance", unit="bit")
+
+
+def requests(bench):
+    total, lines = 3_200_000, 10_000_000
+    bench.pph("create", "ids", "prf")
+
+    def redis():
+        return bench.redis_gets(50, 32, total)
+
+    rounds = in_turns(
+        lambda: float(bench.run(BUILD / "tests/bench/requests", "ids", 50, 32, total)), redis)
+    report("`prf`, 16 bytes, 50 connections × 32 in flight", "Redis GET, likewise", rounds, "req/s")
+
+    with open(bench.folder / "lines", "w") as out:
+        out.writelines(f"key:{number:012}\n" for number in range(lines))
+    rounds = in_turns(
+        lambda: bench.rate(lines, BUILD / "pph", "hash", "ids", "--lines", "lines"), redis)
+    report("`pph hash --lines`, `prf`, 16 bytes", "Redis GET, 50 × 32", rounds, "req/s")
+
+
+SECTIONS = {section.__name__: section for section in (universal, files, small_units, requests)}
+
+
+def main():
+    chosen = sys.argv[1:] or list(SECTIONS)
+    if not set(chosen) <= set(SECTIONS):
+        sys.exit(f"the sections are: {', '.join(SECTIONS)}")
+    with tempfile.TemporaryDirectory(prefix="pph-bench-") as folder, open_bench(folder) as bench:
+        info = json.loads(bench.pph("--json", "info"))
+        print(f"Kernel {info['kernel']}, {info['loops']} loops, {info['workers']} workers.\n")
+        print("| pphd | median | peer | median | ratio | range of ratios |")
+        print("| --- | ---: | --- | ---: | ---: | --- |")
+        for name in chosen:
+            SECTIONS[name](bench)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,13 @@
+/* XXH3, inlined for this CPU. Its speed depends much on the optimiser, so it is built twice. */
+#ifndef PPH_BENCH_XXH3_H
+#define PPH_BENCH_XXH3_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+uint64_t xxh3_64_o2(const void *data, size_t size);
+uint64_t xxh3_64_o3(const void *data, size_t size);
+uint64_t xxh3_128_o2(const void *data, size_t size);
+uint64_t xxh3_128_o3(const void *data, size_t size);
+
+#endif
