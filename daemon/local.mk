@@ -24,6 +24,7 @@ endif
 noinst_LTLIBRARIES += libfamily.la
 libfamily_la_SOURCES = \
 	daemon/family/cipher.c daemon/family/cipher.h \
+	daemon/family/digest.c daemon/family/digest.h \
 	daemon/family/families.c daemon/family/family.h \
 	daemon/family/function.c daemon/family/function.h \
 	daemon/family/keys.c daemon/family/keys.h \
@@ -38,6 +39,7 @@ libfamily_la_SOURCES = \
 	daemon/family/pph/expansion.c daemon/family/pph/expansion.h \
 	daemon/family/sketch/distance.c \
 	daemon/family/sketch/levels.c daemon/family/sketch/levels.h
+include daemon/family/pph/sparse.mk
 libfamily_la_LIBADD = libkernel.la $(CRYPTO_LIBS) -lm
 
 noinst_LTLIBRARIES += libservice.la

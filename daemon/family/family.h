@@ -18,6 +18,8 @@ enum {
 
 struct plan {
     uint64_t max_input_bytes;
+    uint64_t input_bits; /* if every input has exactly this many, and otherwise 0 */
+    uint64_t floor_bits; /* if a least size of digest is known, and otherwise 0 */
     uint64_t body_bytes; /* of the output, without any header */
     double error_log2;
     Pph__V1__Guarantee guarantee;
@@ -34,6 +36,8 @@ struct plan {
 struct shape {
     size_t granule;       /* every piece but the last is a multiple of this */
     size_t piece_bytes;   /* the longest piece; a multiple of the granule */
+    size_t unit_bytes;    /* an update is a multiple of this; for families that can resume */
+    bool wants_plain;     /* a comparison needs one operand as an input */
     size_t state_bytes;   /* zeroed before `start` */
     double cost_fixed;    /* rough nanoseconds for an empty input */
     double cost_per_byte; /* and for each byte more */
@@ -75,6 +79,18 @@ struct family {
                     struct pph_fault *fault);
     bool (*estimate)(const void *self, const uint8_t *a, const uint8_t *b,
                      Pph__V1__Estimate *estimate, struct pph_fault *fault);
+    bool (*repair)(const void *self, const uint8_t *original, const uint8_t *copy, uint64_t excess,
+                   Pph__V1__Mending *mending, struct pph_arena *arena, struct pph_fault *fault);
+
+    /* For a shape that wants it: whether a digest's input is greater than a plain one. */
+    bool (*exceeds)(const void *self, const uint8_t *body, const uint8_t *input);
+
+    /*
+     * Optional: undoes `finish`, into a new state. Only for a family whose fold is an XOR over
+     * the positions, so that folding a piece again takes it out.
+     */
+    bool (*resume)(const void *self, const uint8_t *body, void *state, uint64_t *length,
+                   struct pph_fault *fault);
 };
 
 /* Ends with NULL. */

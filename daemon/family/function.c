@@ -6,11 +6,8 @@
 #include <string.h>
 
 #include "common/bytes.h"
-#include "common/hex.h"
 #include "common/size.h"
 #include "proto/reflect.h"
-
-static const uint8_t magic[3] = {'P', 'P', 'H'};
 
 static size_t header_bytes(const struct family *family)
 {
@@ -43,6 +40,13 @@ bool design_make(struct design *design, const Pph__V1__Params *request, struct p
     return true;
 }
 
+static void put_header(const struct function *function, uint8_t *out)
+{
+    memcpy(out, HEADER_MAGIC, HEADER_VERSION_AT);
+    out[HEADER_VERSION_AT] = FORMAT_VERSION;
+    memcpy(out + HEADER_VERSION_AT + 1, function->fingerprint, FINGERPRINT_BYTES);
+}
+
 struct function *function_new(const struct design *design, const uint8_t seed[PPH_SEED_BYTES])
 {
     struct function *function = calloc(1, sizeof *function);
@@ -51,10 +55,11 @@ struct function *function_new(const struct design *design, const uint8_t seed[PP
     function->design = *design;
     function->design.params = pph_arena_clone(&function->arena, &design->params->base);
 
-    struct keys keys = {function->design.params, seed};
+    struct keys keys = {.params = function->design.params, .seed = seed};
     uint8_t key[CIPHER_KEY_BYTES];
     if (keys.params && keys_derive(&keys, "fingerprint", key)) {
         memcpy(function->fingerprint, key, FINGERPRINT_BYTES);
+        put_header(function, keys.header);
         function->self = design->family->load(keys.params, &keys, &function->shape);
     }
     if (function->self)
@@ -73,13 +78,35 @@ void function_free(struct function *function)
     free(function);
 }
 
-bool function_takes(const struct function *function, uint64_t size, struct pph_fault *fault)
+static bool wrong_size(const struct plan *plan, struct pph_fault *fault)
 {
-    uint64_t most = function->design.plan.max_input_bytes;
+    if (!plan->input_bits)
+        return pph_fail(fault, FAULT(INPUT_SIZE),
+                        "the input is longer than the instance's max_size=%s",
+                        pph_size_format(plan->max_input_bytes).text);
+    return pph_fail(fault, FAULT(INPUT_SIZE),
+                    "with input_bits=%" PRIu64 ", an input has exactly %" PRIu64 " byte%s",
+                    plan->input_bits, plan->max_input_bytes, plan->max_input_bytes > 1 ? "s" : "");
+}
 
-    return size <= most ||
-           pph_fail(fault, FAULT(INPUT_SIZE), "the input is longer than the instance's max_size=%s",
-                    pph_size_format(most).text);
+bool function_has_room(const struct function *function, uint64_t size, struct pph_fault *fault)
+{
+    const struct plan *plan = &function->design.plan;
+    return size <= plan->max_input_bytes || wrong_size(plan, fault);
+}
+
+bool function_takes(const struct function *function, uint64_t size, uint8_t last,
+                    struct pph_fault *fault)
+{
+    const struct plan *plan = &function->design.plan;
+    unsigned spare = (unsigned)(-plan->input_bits % 8);
+
+    if (plan->input_bits ? size != plan->max_input_bytes : size > plan->max_input_bytes)
+        return wrong_size(plan, fault);
+    return !(last & ((1U << spare) - 1)) ||
+           pph_fail(fault, FAULT(INPUT_SIZE),
+                    "with input_bits=%" PRIu64 ", the low %u bits of the last byte must be zero",
+                    plan->input_bits, spare);
 }
 
 /* States and parts hold keyed values and pieces of input, so they are wiped, by this size. */
@@ -138,13 +165,6 @@ void function_fold(const struct function *function, void *state, const void *par
     function->design.family->fold(function->self, state, part);
 }
 
-static void put_header(const struct function *function, uint8_t *out)
-{
-    memcpy(out, magic, sizeof magic);
-    out[sizeof magic] = FORMAT_VERSION;
-    memcpy(out + sizeof magic + 1, function->fingerprint, FINGERPRINT_BYTES);
-}
-
 bool function_finish(const struct function *function, void *state, uint64_t length, uint8_t *out)
 {
     const struct family *family = function->design.family;
@@ -154,20 +174,30 @@ bool function_finish(const struct function *function, void *state, uint64_t leng
     return family->finish(function->self, state, length, out + header_bytes(family));
 }
 
-static bool hash_one(const struct function *function, ProtobufCBinaryData input, uint8_t *out)
+bool function_absorb(const struct function *function, void *state, struct piece range)
 {
-    size_t step = min_zu(input.len, function->shape.piece_bytes);
-    void *state = function_state(function), *part = function_part(function, step);
-    bool ok = state && part;
+    if (!range.size)
+        return true;
 
-    for (size_t at = 0; ok && at < input.len; at += step) {
-        struct piece piece = {input.data + at, min_zu(step, input.len - at), at};
+    size_t step = min_zu(range.size, function->shape.piece_bytes);
+    void *part = function_part(function, step);
+    bool ok = part != NULL;
+    for (size_t at = 0; ok && at < range.size; at += step) {
+        struct piece piece = {range.data + at, min_zu(step, range.size - at), range.offset + at};
         ok = function_map(function, &piece, part);
         if (ok)
             function_fold(function, state, part);
     }
-    ok = ok && function_finish(function, state, input.len, out);
     function_release(part);
+    return ok;
+}
+
+static bool hash_one(const struct function *function, ProtobufCBinaryData input, uint8_t *out)
+{
+    void *state = function_state(function);
+    bool ok = state && function_absorb(function, state, (struct piece){input.data, input.len, 0}) &&
+              function_finish(function, state, input.len, out);
+
     function_release(state);
     return ok;
 }
@@ -181,79 +211,4 @@ bool function_hash(const struct function *function, const ProtobufCBinaryData *i
         if (!hash_one(function, inputs[i], out + i * function->design.output_bytes))
             return false;
     return true;
-}
-
-static bool check_digest(const struct function *function, ProtobufCBinaryData digest,
-                         struct pph_fault *fault)
-{
-    const char *noun =
-        function->design.family->kind == PPH__V1__KIND__KIND_SKETCH ? "sketch" : "digest";
-    size_t expected = function->design.output_bytes;
-
-    if (digest.len && memcmp(digest.data, magic, min_zu(digest.len, sizeof magic)) != 0)
-        return pph_fail(fault, FAULT(BAD_DIGEST), "it is not a %s: it does not start with \"PPH\"",
-                        noun);
-    if (digest.len > sizeof magic && digest.data[sizeof magic] != FORMAT_VERSION) {
-        if (digest.data[sizeof magic] < FORMAT_VERSION)
-            return pph_fail(fault, FAULT(BAD_DIGEST), "it is not a %s: its version is 0", noun);
-        return pph_fail(fault, FAULT(LATER_VERSION),
-                        "the %s is of a later format version, %d; this daemon reads version %d",
-                        noun, digest.data[sizeof magic], FORMAT_VERSION);
-    }
-    if (digest.len >= HEADER_BYTES &&
-        memcmp(digest.data + sizeof magic + 1, function->fingerprint, FINGERPRINT_BYTES) != 0) {
-        char theirs[2 * FINGERPRINT_BYTES + 1] = "", ours[2 * FINGERPRINT_BYTES + 1] = "";
-        pph_hex_encode(theirs, digest.data + sizeof magic + 1, FINGERPRINT_BYTES);
-        pph_hex_encode(ours, function->fingerprint, FINGERPRINT_BYTES);
-        return pph_fail(fault, FAULT(FOREIGN_DIGEST),
-                        "the %s is from another instance: its fingerprint is %s, not %s", noun,
-                        theirs, ours);
-    }
-    if (digest.len != expected)
-        return pph_fail(fault, FAULT(BAD_DIGEST), "the %s is %s: it has %zu bytes, not %zu", noun,
-                        digest.len < expected ? "cut short" : "too long", digest.len, expected);
-    return true;
-}
-
-static bool check_operands(const struct function *function, ProtobufCBinaryData a,
-                           ProtobufCBinaryData b, struct pph_fault *fault)
-{
-    return (check_digest(function, a, fault) || pph_fail_in(fault, "operand a")) &&
-           (check_digest(function, b, fault) || pph_fail_in(fault, "operand b"));
-}
-
-static bool unsupported(const struct function *function, const char *call, struct pph_fault *fault)
-{
-    const struct family *family = function->design.family;
-    const char *advice = family->compare    ? "use compare"
-                         : family->estimate ? "use estimate"
-                                            : "its values say only whether inputs are equal";
-
-    return pph_fail(fault, FAULT(UNSUPPORTED), "the family %s cannot %s; %s",
-                    pph_field_word(pph_params_member(function->design.params)).text, call, advice);
-}
-
-bool function_compare(const struct function *function, ProtobufCBinaryData a, ProtobufCBinaryData b,
-                      Pph__V1__Comparison *comparison, struct pph_arena *arena,
-                      struct pph_fault *fault)
-{
-    const struct family *family = function->design.family;
-
-    if (!family->compare)
-        return unsupported(function, "compare", fault);
-    return check_operands(function, a, b, fault) &&
-           family->compare(function->self, a.data + HEADER_BYTES, b.data + HEADER_BYTES, comparison,
-                           arena, fault);
-}
-
-bool function_estimate(const struct function *function, ProtobufCBinaryData a,
-                       ProtobufCBinaryData b, Pph__V1__Estimate *estimate, struct pph_fault *fault)
-{
-    const struct family *family = function->design.family;
-
-    if (!family->estimate)
-        return unsupported(function, "estimate", fault);
-    return check_operands(function, a, b, fault) &&
-           family->estimate(function->self, a.data + HEADER_BYTES, b.data + HEADER_BYTES, estimate,
-                            fault);
 }

@@ -7,11 +7,6 @@
 
 #include "daemon/family/family.h"
 
-enum {
-    FINGERPRINT_BYTES = 16,
-    HEADER_BYTES = 4 + FINGERPRINT_BYTES
-};
-
 /* A function but for its seed. */
 struct design {
     const struct family *family;
@@ -36,8 +31,18 @@ struct function {
 struct function *function_new(const struct design *design, const uint8_t seed[PPH_SEED_BYTES]);
 void function_free(struct function *function);
 
-/* Whether the function takes an input of `size` bytes. */
-bool function_takes(const struct function *function, uint64_t size, struct pph_fault *fault);
+/* Whether an input that the function takes can start with `size` bytes. */
+bool function_has_room(const struct function *function, uint64_t size, struct pph_fault *fault);
+
+/* Whether it takes a whole input of `size` bytes that ends with `last`. */
+bool function_takes(const struct function *function, uint64_t size, uint8_t last,
+                    struct pph_fault *fault);
+
+static inline bool function_takes_input(const struct function *function, ProtobufCBinaryData input,
+                                        struct pph_fault *fault)
+{
+    return function_takes(function, input.len, input.len ? input.data[input.len - 1] : 0, fault);
+}
 
 /* Writes output_bytes for each input, side by side. It must take them all. False without memory. */
 bool function_hash(const struct function *function, const ProtobufCBinaryData *inputs, size_t count,
@@ -58,11 +63,7 @@ bool function_finish(const struct function *function, void *state, uint64_t leng
 /* Bytes for one piece of the largest size and its part. */
 size_t function_piece_memory(const struct function *function);
 
-/* The digests are untrusted. The result must have been initialised as an empty message. */
-bool function_compare(const struct function *function, ProtobufCBinaryData a, ProtobufCBinaryData b,
-                      Pph__V1__Comparison *comparison, struct pph_arena *arena,
-                      struct pph_fault *fault);
-bool function_estimate(const struct function *function, ProtobufCBinaryData a,
-                       ProtobufCBinaryData b, Pph__V1__Estimate *estimate, struct pph_fault *fault);
+/* Maps and folds a range of any size that starts at a granule. False without memory. */
+bool function_absorb(const struct function *function, void *state, struct piece range);
 
 #endif

@@ -6,13 +6,19 @@
 #include "daemon/family/cipher.h"
 #include "proto/pph.pb-c.h"
 
+#define HEADER_MAGIC "PPH"
+
 enum {
-    FORMAT_VERSION = 1
+    FORMAT_VERSION = 1,
+    HEADER_VERSION_AT = sizeof HEADER_MAGIC - 1,
+    FINGERPRINT_BYTES = 16,
+    HEADER_BYTES = HEADER_VERSION_AT + 1 + FINGERPRINT_BYTES
 };
 
 struct keys {
     const Pph__V1__Params *params; /* resolved */
     const uint8_t *seed;           /* PPH_SEED_BYTES */
+    uint8_t header[HEADER_BYTES];  /* of the function's digests */
 };
 
 /* All of these fail only for want of memory. */

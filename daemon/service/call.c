@@ -20,6 +20,16 @@ static const char *compare_name(const Pph__V1__Request *request)
     return request->compare->name;
 }
 
+static const char *update_name(const Pph__V1__Request *request)
+{
+    return request->update->name;
+}
+
+static const char *repair_name(const Pph__V1__Request *request)
+{
+    return request->repair->name;
+}
+
 static const char *plain_name(const Pph__V1__Request *request)
 {
     return request->show->name;
@@ -31,6 +41,8 @@ static const struct route routes[] = {
     [CALL(HASH)] = {handle_hash, hash_name, hash_is_quick},
     [CALL(COMPARE)] = {handle_compare, compare_name, NULL},
     [CALL(ESTIMATE)] = {handle_estimate, compare_name, NULL},
+    [CALL(UPDATE)] = {handle_update, update_name, NULL},
+    [CALL(REPAIR)] = {handle_repair, repair_name, NULL},
     [CALL(HELLO)] = {handle_info, NULL, always},
     [CALL(INFO)] = {handle_info, NULL, always},
     [CALL(FAMILIES)] = {handle_families, NULL, always},

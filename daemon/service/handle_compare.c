@@ -1,47 +1,45 @@
 /* Calls on digests and sketches. */
+#include "daemon/family/digest.h"
 #include "daemon/service/call.h"
-
-static bool digest_of(struct call *call, const Pph__V1__Operand *operand, const char *name,
-                      ProtobufCBinaryData *digest)
-{
-    const struct function *function = call->instance->function;
-
-    if (!operand || operand->form_case == PPH__V1__OPERAND__FORM__NOT_SET)
-        return pph_fail(&call->fault, FAULT(BAD_ARGUMENT),
-                        "operand %s: it has neither a digest nor an input", name);
-    if (operand->form_case == PPH__V1__OPERAND__FORM_DIGEST) {
-        *digest = operand->digest;
-        return true;
-    }
-    if (!function_takes(function, operand->input.len, &call->fault))
-        return pph_fail_in(&call->fault, "operand %s", name);
-    digest->len = function->design.output_bytes;
-    digest->data = pph_arena_alloc(&call->arena, digest->len);
-    return (digest->data && function_hash(function, &operand->input, 1, digest->data)) ||
-           pph_fail_memory(&call->fault);
-}
-
-static bool digests_of(struct call *call, const Pph__V1__Compare *operands, ProtobufCBinaryData *a,
-                       ProtobufCBinaryData *b)
-{
-    return digest_of(call, operands->a, "a", a) && digest_of(call, operands->b, "b", b);
-}
 
 bool handle_compare(struct call *call)
 {
-    ProtobufCBinaryData a, b;
+    const Pph__V1__Compare *request = call->request->compare;
 
-    return digests_of(call, call->request->compare, &a, &b) &&
-           call_new_result(call, COMPARISON, comparison, comparison) &&
-           function_compare(call->instance->function, a, b, call->response.comparison, &call->arena,
-                            &call->fault);
+    return call_new_result(call, COMPARISON, comparison, comparison) &&
+           digest_compare(call->instance->function, request->a, request->b,
+                          call->response.comparison, &call->arena, &call->fault);
 }
 
 bool handle_estimate(struct call *call)
 {
-    ProtobufCBinaryData a, b;
+    const Pph__V1__Compare *request = call->request->estimate;
 
-    return digests_of(call, call->request->estimate, &a, &b) &&
-           call_new_result(call, ESTIMATE, estimate, estimate) &&
-           function_estimate(call->instance->function, a, b, call->response.estimate, &call->fault);
+    return call_new_result(call, ESTIMATE, estimate, estimate) &&
+           digest_estimate(call->instance->function, request->a, request->b,
+                           call->response.estimate, &call->arena, &call->fault);
+}
+
+bool handle_update(struct call *call)
+{
+    const struct function *function = call->instance->function;
+    size_t size = function->design.output_bytes;
+    ProtobufCBinaryData digest = {size, pph_arena_alloc(&call->arena, size)};
+
+    if (!call_new_result(call, VALUES, values, values))
+        return false;
+
+    Pph__V1__Values *values = call->response.values;
+    values->n_values = 1;
+    values->values = pph_arena_copy(&call->arena, &digest, sizeof digest);
+    if (!digest.data || !values->values)
+        return pph_fail_memory(&call->fault);
+    return digest_update(function, call->request->update, digest.data, &call->fault);
+}
+
+bool handle_repair(struct call *call)
+{
+    return call_new_result(call, MENDING, mending, mending) &&
+           digest_repair(call->instance->function, call->request->repair, call->response.mending,
+                         &call->arena, &call->fault);
 }

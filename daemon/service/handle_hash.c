@@ -56,7 +56,7 @@ static bool hash_runs(struct call *call, uint8_t *out)
 
     for (size_t first = 0, end; first < hash->n_inputs; first = end + 1) {
         for (end = first; end < hash->n_inputs; end++) {
-            if (!function_takes(function, hash->inputs[end].len, &call->fault))
+            if (!function_takes_input(function, hash->inputs[end], &call->fault))
                 break;
             call->response.values->values[end] = (ProtobufCBinaryData){size, out + end * size};
         }

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/family/digest.h"
+
 /* Another machine's libm may round a bound to the next hundredth. */
 static const double bound_tolerance = 0.0101;
 
@@ -159,6 +161,7 @@ static Pph__V1__Description *describe(const struct design *design, const struct 
 {
     Pph__V1__Description out = PPH__V1__DESCRIPTION__INIT;
     char *warnings[2];
+    const char *calls[MAX_DIGEST_CALLS];
 
     out.has_kind = out.has_guarantee = out.has_error_log2 = out.has_output_bytes = true;
     out.params = design->params;
@@ -167,6 +170,12 @@ static Pph__V1__Description *describe(const struct design *design, const struct 
     out.error_log2 = design->plan.error_log2;
     out.output_bytes = design->output_bytes;
     out.promise = (char *)design->plan.promise;
+    out.calls = (char **)calls;
+    out.n_calls = digest_calls(design->family, calls);
+    out.has_max_input_bytes = true;
+    out.max_input_bytes = design->plan.max_input_bytes;
+    out.has_floor_bits = design->plan.floor_bits != 0;
+    out.floor_bits = design->plan.floor_bits;
     out.warnings = warnings;
     if (design->plan.warning)
         warnings[out.n_warnings++] = (char *)design->plan.warning;

@@ -147,7 +147,7 @@ static bool open_stream(struct session *session, const Pph__V1__Stream *request)
         return false;
 
     const struct function *function = call->instance->function;
-    if (!function_takes(function, request->size_hint, &call->fault) ||
+    if (!function_has_room(function, request->size_hint, &call->fault) ||
         !call_may_answer(call, function->design.output_bytes))
         return false;
     session->stream =

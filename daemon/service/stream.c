@@ -8,7 +8,7 @@
 
 enum {
     WINDOW_BYTES = 48 << 20,
-    MIN_WINDOW = 2
+    MIN_WINDOW = 3
 };
 
 /* Piece number n uses slot n % window. */
@@ -37,6 +37,7 @@ struct stream {
     unsigned jobs;      /* out */
     bool ended, failed; /* the last chunk has come; `fault` is set */
     bool finishing;
+    uint8_t last_byte;
     struct pph_fault fault;
 
     pthread_mutex_t lock;
@@ -182,12 +183,16 @@ static void fail_for_memory(struct stream *stream)
 
 void stream_feed(struct stream *stream, ProtobufCBinaryData data, bool last)
 {
+    const struct function *function = stream->instance->function;
+    uint64_t size = stream->length + stream->filled + data.len;
     struct pph_fault fault;
 
     stream->unread = data;
     stream->ended = last;
-    if (!function_takes(stream->instance->function, stream->length + stream->filled + data.len,
-                        &fault))
+    if (data.len)
+        stream->last_byte = data.data[data.len - 1];
+    if (last ? !function_takes(function, size, stream->last_byte, &fault)
+             : !function_has_room(function, size, &fault))
         stream_fail(stream, &fault);
 }
 

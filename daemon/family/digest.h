@@ -1,0 +1,32 @@
+/*
+ * What can be done with a function's digests and sketches. They are untrusted, and are checked
+ * here. A result must have been initialised as an empty message, and may point into `arena`.
+ */
+#ifndef PPHD_FAMILY_DIGEST_H
+#define PPHD_FAMILY_DIGEST_H
+
+#include "daemon/family/function.h"
+
+enum {
+    MAX_DIGEST_CALLS = 4
+};
+
+/* The names of the calls below that a family answers. Returns their number. */
+size_t digest_calls(const struct family *family, const char *names[MAX_DIGEST_CALLS]);
+
+/* Hashes whichever operands are inputs, unless the function wants one plain. */
+bool digest_compare(const struct function *function, const Pph__V1__Operand *a,
+                    const Pph__V1__Operand *b, Pph__V1__Comparison *comparison,
+                    struct pph_arena *arena, struct pph_fault *fault);
+bool digest_estimate(const struct function *function, const Pph__V1__Operand *a,
+                     const Pph__V1__Operand *b, Pph__V1__Estimate *estimate,
+                     struct pph_arena *arena, struct pph_fault *fault);
+
+/* Writes output_bytes. The name in the request is not looked at, here or below. */
+bool digest_update(const struct function *function, const Pph__V1__Update *update, uint8_t *out,
+                   struct pph_fault *fault);
+
+bool digest_repair(const struct function *function, const Pph__V1__Repair *repair,
+                   Pph__V1__Mending *mending, struct pph_arena *arena, struct pph_fault *fault);
+
+#endif
