@@ -72,7 +72,7 @@ uint8_t *hash_whole(const struct function *function, const uint8_t *data, size_t
     ProtobufCBinaryData input = {size, (uint8_t *)data};
     struct pph_fault fault;
 
-    require(function_takes(function, size, &fault), "%s", fault.text);
+    require(function_takes_input(function, input, &fault), "%s", fault.text);
     require(function_hash(function, &input, 1, out), "out of memory");
     return out;
 }
@@ -149,35 +149,53 @@ uint8_t *hash_in_pieces(const struct function *function, const uint8_t *data, si
     return out;
 }
 
-static ProtobufCBinaryData as_output(const struct function *function, const uint8_t *bytes)
+Pph__V1__Operand digest_operand(const uint8_t *data, size_t size)
 {
-    return (ProtobufCBinaryData){function->design.output_bytes, (uint8_t *)bytes};
+    Pph__V1__Operand operand = PPH__V1__OPERAND__INIT;
+
+    operand.form_case = PPH__V1__OPERAND__FORM_DIGEST;
+    operand.digest = (ProtobufCBinaryData){size, (uint8_t *)data};
+    return operand;
+}
+
+Pph__V1__Operand input_operand(const uint8_t *data, size_t size)
+{
+    Pph__V1__Operand operand = PPH__V1__OPERAND__INIT;
+
+    operand.form_case = PPH__V1__OPERAND__FORM_INPUT;
+    operand.input = (ProtobufCBinaryData){size, (uint8_t *)data};
+    return operand;
 }
 
 Pph__V1__Comparison compare_digests(const struct function *function, const uint8_t *a,
                                     const uint8_t *b)
 {
+    Pph__V1__Operand first = digest_operand(a, function->design.output_bytes);
+    Pph__V1__Operand second = digest_operand(b, function->design.output_bytes);
     Pph__V1__Comparison comparison = PPH__V1__COMPARISON__INIT;
     struct pph_arena arena = {0};
     struct pph_fault fault;
 
-    require(function_compare(function, as_output(function, a), as_output(function, b), &comparison,
-                             &arena, &fault),
-            "%s", fault.text);
+    require(digest_compare(function, &first, &second, &comparison, &arena, &fault), "%s",
+            fault.text);
     require(comparison.has_verdict, "no verdict");
     pph_arena_free(&arena);
+    comparison.positions = NULL;
     return comparison;
 }
 
 Pph__V1__Estimate estimate_sketches(const struct function *function, const uint8_t *a,
                                     const uint8_t *b)
 {
+    Pph__V1__Operand first = digest_operand(a, function->design.output_bytes);
+    Pph__V1__Operand second = digest_operand(b, function->design.output_bytes);
     Pph__V1__Estimate estimate = PPH__V1__ESTIMATE__INIT;
+    struct pph_arena arena = {0};
     struct pph_fault fault;
 
-    require(function_estimate(function, as_output(function, a), as_output(function, b), &estimate,
-                              &fault),
-            "%s", fault.text);
+    require(digest_estimate(function, &first, &second, &estimate, &arena, &fault), "%s",
+            fault.text);
+    pph_arena_free(&arena);
     require(estimate.has_estimate && estimate.has_low && estimate.has_high, "a field is missing");
     require(estimate.low <= estimate.estimate && estimate.estimate <= estimate.high,
             "the estimate is outside its own interval");

@@ -2,7 +2,7 @@
 #ifndef PPH_TESTS_FAMILY_SUBJECT_H
 #define PPH_TESTS_FAMILY_SUBJECT_H
 
-#include "daemon/family/function.h"
+#include "daemon/family/digest.h"
 #include "tests/support/fixture.h"
 
 struct seed {
@@ -46,6 +46,11 @@ uint8_t *hash_whole(const struct function *function, const uint8_t *data, size_t
 uint8_t *hash_in_pieces(const struct function *function, const uint8_t *data, size_t size,
                         const size_t *cuts, size_t count, struct random *shuffle);
 
+/* Neither makes a copy. */
+Pph__V1__Operand digest_operand(const uint8_t *data, size_t size);
+Pph__V1__Operand input_operand(const uint8_t *data, size_t size);
+
+/* Without the positions. */
 Pph__V1__Comparison compare_digests(const struct function *function, const uint8_t *a,
                                     const uint8_t *b);
 Pph__V1__Estimate estimate_sketches(const struct function *function, const uint8_t *a,

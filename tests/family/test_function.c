@@ -194,9 +194,9 @@ START_TEST(max_size_is_inclusive)
     struct pph_fault fault;
 
     load_example(_i);
-    ck_assert(function_takes(function, 1000, &fault));
-    ck_assert(!function_takes(function, 4 * GIB + 1, &fault));
-    ck_assert(!function_takes(function, 1001, &fault));
+    ck_assert(function_takes(function, 1000, 0, &fault));
+    ck_assert(!function_takes(function, 4 * GIB + 1, 0, &fault));
+    ck_assert(!function_takes(function, 1001, 0, &fault));
     ck_assert_int_eq(fault.code, FAULT(INPUT_SIZE));
     assert_contains(fault.text, "max_size=1000");
 }
@@ -205,13 +205,14 @@ END_TEST
 /* The code of the refusal, or 0. */
 static int try_call(Pph__V1__Kind kind, ProtobufCBinaryData a, ProtobufCBinaryData b)
 {
+    Pph__V1__Operand first = digest_operand(a.data, a.len), second = digest_operand(b.data, b.len);
     Pph__V1__Comparison comparison = PPH__V1__COMPARISON__INIT;
     Pph__V1__Estimate estimate = PPH__V1__ESTIMATE__INIT;
     struct pph_arena arena = {0};
     struct pph_fault fault;
     bool ok = kind == PPH__V1__KIND__KIND_COMPARE
-                  ? function_compare(function, a, b, &comparison, &arena, &fault)
-                  : function_estimate(function, a, b, &estimate, &fault);
+                  ? digest_compare(function, &first, &second, &comparison, &arena, &fault)
+                  : digest_estimate(function, &first, &second, &estimate, &arena, &fault);
 
     require(!ok || (estimate.low <= estimate.estimate && estimate.estimate <= estimate.high),
             "the estimate is outside its own interval");
