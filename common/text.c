@@ -112,10 +112,11 @@ static const char *finish(struct pph_text *text, struct pph_buf *out)
     return pph_buf_append(out, "\n", 1) ? NULL : no_memory;
 }
 
-/* No mark and no UTF-16 starts with a printable byte and another that is not zero. */
+/* Deciding early lets a line be answered before the next is written. */
 static bool plainly_narrow(const struct pph_text *text)
 {
-    return text->held_size >= 2 && text->held[0] && text->held[0] < 0x80 && text->held[1];
+    uint8_t first = text->held[0];
+    return text->held_size >= 2 && first && first != 0xef && first < 0xfe && text->held[1];
 }
 
 const char *pph_text_decode(struct pph_text *text, const uint8_t *data, size_t size, bool last,

@@ -3,7 +3,7 @@ noinst_LTLIBRARIES += libkernel.la
 libkernel_la_SOURCES = \
 	daemon/kernel/kernel.c daemon/kernel/kernel.h daemon/kernel/kernels.h \
 	daemon/kernel/lane_pclmul.h daemon/kernel/lane_portable.h \
-	daemon/kernel/nh_lanes.h \
+	daemon/kernel/field_lanes.h daemon/kernel/nh_lanes.h daemon/kernel/scalar.h \
 	daemon/kernel/portable.c
 libkernel_la_LIBADD =
 
@@ -16,13 +16,19 @@ endif
 
 if HAVE_AVX512
 noinst_LTLIBRARIES += libavx512.la
-libavx512_la_SOURCES = daemon/kernel/avx512.c
+libavx512_la_SOURCES = daemon/kernel/avx512.c \
+	daemon/kernel/field_quads.h daemon/kernel/nh_quads.h daemon/kernel/quad.h
 libavx512_la_CFLAGS = $(AM_CFLAGS) $(AVX512_CFLAGS)
 libkernel_la_LIBADD += libavx512.la
 endif
 
 noinst_LTLIBRARIES += libfamily.la
 libfamily_la_SOURCES = \
+	daemon/family/advice.c daemon/family/advice.h \
+	daemon/family/algebra/decode.c daemon/family/algebra/decode.h \
+	daemon/family/algebra/field.c daemon/family/algebra/field.h \
+	daemon/family/algebra/parity.c daemon/family/algebra/parity.h \
+	daemon/family/algebra/roots.c daemon/family/algebra/roots.h \
 	daemon/family/cipher.c daemon/family/cipher.h \
 	daemon/family/digest.c daemon/family/digest.h \
 	daemon/family/families.c daemon/family/family.h \
@@ -31,12 +37,18 @@ libfamily_la_SOURCES = \
 	daemon/family/leaves.c daemon/family/leaves.h \
 	daemon/family/plan.c daemon/family/plan.h \
 	daemon/family/positions.c daemon/family/positions.h \
+	daemon/family/seal.c daemon/family/seal.h \
 	daemon/family/hash/prf.c \
 	daemon/family/hash/sum.c daemon/family/hash/sum.h \
 	daemon/family/hash/universal.c \
+	daemon/family/pph/exact.c \
 	daemon/family/pph/expander.c daemon/family/pph/expander.h \
 	daemon/family/pph/expander_plan.c \
 	daemon/family/pph/expansion.c daemon/family/pph/expansion.h \
+	daemon/family/pph/order.c \
+	daemon/family/sketch/difference.c daemon/family/sketch/difference.h \
+	daemon/family/sketch/syndrome.c \
+	daemon/family/sketch/tally.c daemon/family/sketch/tally.h \
 	daemon/family/sketch/distance.c \
 	daemon/family/sketch/levels.c daemon/family/sketch/levels.h
 include daemon/family/pph/sparse.mk

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "common/bytes.h"
+#include "proto/reflect.h"
 
 enum {
     FIRST_BLOCK_BYTES = 2048,
@@ -14,6 +15,8 @@ enum {
     BUDGET_PER_BYTE = 48,
     BUDGET_FOR_FIELDS = 16 << 20,
     BUDGET_BASE = 4096,
+    /* An answer may be all small messages, such as an error for each item of a batch. */
+    BUDGET_PER_ANSWER_BYTE = 12,
 };
 
 struct pph_arena_block {
@@ -88,9 +91,31 @@ static void *budget_alloc(void *context, size_t size)
         return NULL;
     }
     budget->left -= size + alignof(max_align_t);
-    void *memory = pph_arena_alloc(budget->arena, size);
+
+    /* The size goes in front, since protobuf-c keeps no length for a string. */
+    uint8_t *memory = pph_arena_alloc(budget->arena, alignof(max_align_t) + size);
     budget->out_of_memory |= !memory;
-    return memory;
+    if (!memory)
+        return NULL;
+    memcpy(memory, &size, sizeof size);
+    return memory + alignof(max_align_t);
+}
+
+/* A name with a NUL in it would otherwise pass for a shorter one. */
+static bool has_cut_string(const ProtobufCMessage *message)
+{
+    for (unsigned i = 0; i < message->descriptor->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[i];
+        if (field->type != PROTOBUF_C_TYPE_STRING)
+            continue;
+        char **strings = pph_field_array(message, field);
+        for (size_t j = 0, size; j < pph_field_count(message, field); j++) {
+            memcpy(&size, strings[j] - alignof(max_align_t), sizeof size);
+            if (strlen(strings[j]) + 1 != size)
+                return true;
+        }
+    }
+    return false;
 }
 
 static void budget_free(void *context, void *memory)
@@ -102,8 +127,9 @@ static void budget_free(void *context, void *memory)
 void *pph_arena_unpack(struct pph_arena *arena, const ProtobufCMessageDescriptor *type,
                        const uint8_t *data, size_t size, struct pph_fault *fault)
 {
-    uint64_t allowed =
-        BUDGET_BASE + (uint64_t)size + min_u64((uint64_t)size * BUDGET_PER_BYTE, BUDGET_FOR_FIELDS);
+    uint64_t per_byte = type == &pph__v1__response__descriptor ? BUDGET_PER_ANSWER_BYTE : 1;
+    uint64_t allowed = BUDGET_BASE + size * per_byte +
+                       min_u64((uint64_t)size * BUDGET_PER_BYTE, BUDGET_FOR_FIELDS);
     struct budget budget = {.arena = arena, .left = (size_t)min_u64(allowed, SIZE_MAX)};
     ProtobufCAllocator allocator = {budget_alloc, budget_free, &budget};
 
@@ -116,6 +142,8 @@ void *pph_arena_unpack(struct pph_arena *arena, const ProtobufCMessageDescriptor
     else if (!message)
         pph_fault_set(fault, FAULT(MALFORMED), "malformed frame: %zu bytes that are not a %s", size,
                       type->name);
+    else if (pph_message_find(message, has_cut_string))
+        pph_fault_set(fault, FAULT(MALFORMED), "malformed frame: a string holds a NUL");
     else
         return message;
     return NULL;

@@ -88,7 +88,7 @@ static bool take_hash(struct reader *in, struct pph_arena *arena, Pph__V1__Hash 
     ProtobufCBinaryData name;
 
     *hash = (Pph__V1__Hash)PPH__V1__HASH__INIT;
-    if (!take_bytes(in, TAG_NAME, &name) ||
+    if (!take_bytes(in, TAG_NAME, &name) || memchr(name.data, 0, name.len) ||
         !take_items(in, TAG_INPUT, arena, &hash->inputs, &hash->n_inputs))
         return false;
     hash->name = pph_arena_alloc(arena, name.len + 1);

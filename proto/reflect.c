@@ -8,6 +8,12 @@ void *pph_field_value(const ProtobufCMessage *message, const ProtobufCFieldDescr
     return (char *)message + field->offset;
 }
 
+void *pph_field_array(const ProtobufCMessage *message, const ProtobufCFieldDescriptor *field)
+{
+    void *value = pph_field_value(message, field);
+    return field->label == PROTOBUF_C_LABEL_REPEATED ? *(void **)value : value;
+}
+
 static void *quantifier(const ProtobufCMessage *message, const ProtobufCFieldDescriptor *field)
 {
     return (char *)message + field->quantifier_offset;
@@ -35,6 +41,22 @@ void pph_field_mark(ProtobufCMessage *message, const ProtobufCFieldDescriptor *f
         *(uint32_t *)quantifier(message, field) = field->id;
     else if (!is_pointer(field))
         *(protobuf_c_boolean *)quantifier(message, field) = true;
+}
+
+const ProtobufCMessage *pph_message_find(const ProtobufCMessage *message,
+                                         bool (*test)(const ProtobufCMessage *message))
+{
+    const ProtobufCMessage *found = test(message) ? message : NULL;
+
+    for (unsigned i = 0; !found && i < message->descriptor->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[i];
+        if (field->type != PROTOBUF_C_TYPE_MESSAGE)
+            continue;
+        ProtobufCMessage **inner = pph_field_array(message, field);
+        for (size_t j = 0; !found && j < pph_field_count(message, field); j++)
+            found = pph_message_find(inner[j], test);
+    }
+    return found;
 }
 
 static struct pph_word word_from(const char *name)

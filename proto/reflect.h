@@ -9,11 +9,18 @@
 /* Where a field's value is; for a repeated one, where the pointer to its array is. */
 void *pph_field_value(const ProtobufCMessage *message, const ProtobufCFieldDescriptor *field);
 
+/* A field's values as an array, which for a singular one has one element. */
+void *pph_field_array(const ProtobufCMessage *message, const ProtobufCFieldDescriptor *field);
+
 /* The length of a repeated field, or 1 or 0 as a singular one is set or not. */
 size_t pph_field_count(const ProtobufCMessage *message, const ProtobufCFieldDescriptor *field);
 
 /* Marks a singular field as set. */
 void pph_field_mark(ProtobufCMessage *message, const ProtobufCFieldDescriptor *field);
+
+/* The first of `message` and the messages within it for which `test` holds, or NULL. */
+const ProtobufCMessage *pph_message_find(const ProtobufCMessage *message,
+                                         bool (*test)(const ProtobufCMessage *message));
 
 struct pph_word {
     char text[48];

@@ -1,9 +1,12 @@
 #include "daemon/family/family.h"
 
-extern const struct family family_universal, family_prf, family_expander, family_distance;
+extern const struct family family_universal, family_prf, family_expander, family_distance,
+    family_exact, family_syndrome, family_sparse, family_order;
 
 const struct family *const families[] = {
-    &family_universal, &family_prf, &family_expander, &family_distance, NULL,
+    &family_universal, &family_prf,   &family_expander,
+    &family_distance,  &family_exact, &family_syndrome,
+    &family_sparse,    &family_order, NULL,
 };
 
 const struct family *family_find(Pph__V1__Params__FamilyCase id)

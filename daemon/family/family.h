@@ -49,7 +49,10 @@ struct piece {
     uint64_t offset;
 };
 
-/* A function that returns bool and has no fault fails only for want of memory. */
+/*
+ * A function that returns bool and has no fault fails only for want of memory. The body of a digest
+ * or sketch always has its header just before it, for a family that authenticates both.
+ */
 struct family {
     Pph__V1__Params__FamilyCase id;
     Pph__V1__Kind kind;

@@ -59,7 +59,6 @@ struct function *function_new(const struct design *design, const uint8_t seed[PP
     uint8_t key[CIPHER_KEY_BYTES];
     if (keys.params && keys_derive(&keys, "fingerprint", key)) {
         memcpy(function->fingerprint, key, FINGERPRINT_BYTES);
-        put_header(function, keys.header);
         function->self = design->family->load(keys.params, &keys, &function->shape);
     }
     if (function->self)

@@ -44,6 +44,13 @@ static inline bool function_takes_input(const struct function *function, Protobu
     return function_takes(function, input.len, input.len ? input.data[input.len - 1] : 0, fault);
 }
 
+/* Rough nanoseconds to hash `count` inputs of `bytes` in all. */
+static inline double function_cost(const struct function *function, size_t count, uint64_t bytes)
+{
+    return (double)count * function->shape.cost_fixed +
+           (double)bytes * function->shape.cost_per_byte;
+}
+
 /* Writes output_bytes for each input, side by side. It must take them all. False without memory. */
 bool function_hash(const struct function *function, const ProtobufCBinaryData *inputs, size_t count,
                    uint8_t *out);

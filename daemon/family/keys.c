@@ -3,6 +3,7 @@
 #include <openssl/core_names.h>
 #include <openssl/kdf.h>
 #include <openssl/params.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "common/bytes.h"
@@ -35,8 +36,10 @@ static uint64_t parameter_value(const ProtobufCFieldDescriptor *field, const voi
         return bits;
     case PROTOBUF_C_TYPE_BOOL:
         return *(const protobuf_c_boolean *)slot != 0;
-    default:
+    case PROTOBUF_C_TYPE_UINT32:
         return *(const uint32_t *)slot;
+    default:
+        abort(); /* the schema has a type of parameter for which the format has no encoding */
     }
 }
 

@@ -8,6 +8,7 @@
 
 #define HEADER_MAGIC "PPH"
 
+/* The version is part of every key. A second one must be chosen by instance, not replace this. */
 enum {
     FORMAT_VERSION = 1,
     HEADER_VERSION_AT = sizeof HEADER_MAGIC - 1,
@@ -18,7 +19,6 @@ enum {
 struct keys {
     const Pph__V1__Params *params; /* resolved */
     const uint8_t *seed;           /* PPH_SEED_BYTES */
-    uint8_t header[HEADER_BYTES];  /* of the function's digests */
 };
 
 /* All of these fail only for want of memory. */

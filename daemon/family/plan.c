@@ -18,6 +18,13 @@ bool plan_max_size(protobuf_c_boolean *given, uint64_t *max_size, struct plan *p
     return plan_range("max_size", *max_size, 1, 1024 * TIB, fault);
 }
 
+bool plan_needs_close(struct pph_fault *fault)
+{
+    return pph_fail(fault, FAULT(BAD_ARGUMENT),
+                    "close is missing: give the most differences that count as close, as in "
+                    "close=16");
+}
+
 bool plan_range(const char *name, uint64_t value, uint64_t least, uint64_t most,
                 struct pph_fault *fault)
 {

@@ -17,6 +17,9 @@
 bool plan_max_size(protobuf_c_boolean *given, uint64_t *max_size, struct plan *plan,
                    struct pph_fault *fault);
 
+/* The refusal of a request that has no `close`. */
+bool plan_needs_close(struct pph_fault *fault);
+
 bool plan_range(const char *name, uint64_t value, uint64_t least, uint64_t most,
                 struct pph_fault *fault);
 

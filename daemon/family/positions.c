@@ -43,15 +43,23 @@ struct unit_noun unit_noun(uint64_t bits)
     return noun;
 }
 
+bool length_recorded(const uint8_t *body, uint64_t max_size, uint64_t *length,
+                     struct pph_fault *fault)
+{
+    *length = load_be64(body);
+    return *length <= max_size || pph_fail(fault, FAULT(BAD_DIGEST),
+                                           "it is damaged: the length it records is past max_size");
+}
+
 bool positions_recorded(uint64_t bits, uint64_t max_size, const uint8_t *a, const uint8_t *b,
                         uint64_t *fewer, uint64_t *more, struct pph_fault *fault)
 {
-    uint64_t a_size = load_be64(a), b_size = load_be64(b);
+    uint64_t a_size, b_size;
 
-    if (a_size > max_size || b_size > max_size)
-        return pph_fail(fault, FAULT(BAD_DIGEST),
-                        "operand %c: it is damaged: the length it records is past max_size",
-                        a_size > max_size ? 'a' : 'b');
+    if (!length_recorded(a, max_size, &a_size, fault))
+        return pph_fail_in(fault, "operand a");
+    if (!length_recorded(b, max_size, &b_size, fault))
+        return pph_fail_in(fault, "operand b");
     *fewer = positions_in(bits, min_u64(a_size, b_size));
     *more = positions_in(bits, max_u64(a_size, b_size));
     return true;

@@ -37,7 +37,11 @@ struct unit_noun {
 /* "bits", "bytes" or "blocks of 4096 bytes". */
 struct unit_noun unit_noun(uint64_t bits);
 
-/* Reads the `be64` length with which the bodies of two digests start, as numbers of positions. */
+/* Reads the `be64` length with which the body of a digest starts. */
+bool length_recorded(const uint8_t *body, uint64_t max_size, uint64_t *length,
+                     struct pph_fault *fault);
+
+/* Likewise for two operands, as numbers of positions. */
 bool positions_recorded(uint64_t bits, uint64_t max_size, const uint8_t *a, const uint8_t *b,
                         uint64_t *fewer, uint64_t *more, struct pph_fault *fault);
 

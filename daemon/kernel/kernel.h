@@ -64,6 +64,30 @@ struct kernel {
     /* POLYVAL of the coefficients of all the blocks of `data`. */
     struct word (*nh_long64)(const struct nh_key *key, const uint8_t *data, size_t size);
     struct word (*nh_long128)(const struct nh_key *key, const uint8_t *data, size_t size);
+
+    /* POLYVAL of `count` words, from the last to the first. */
+    struct word (*polyval_reversed)(struct word point, const uint8_t *words, size_t count);
+
+    /*
+     * Horner's rule on a binary polynomial, a word at a time from the last, modulo each of `count`
+     * polynomials of degree 64. A modulus is given by what it makes of x^128 and x^192; a
+     * remainder is reduced only as far as a word.
+     */
+    void (*remainders)(struct word *remainders, const struct word *moduli, size_t count,
+                       const uint8_t *words, size_t word_count);
+
+    /* The rest are in GF(2^64), modulo x^64 + x^4 + x^3 + x + 1. */
+    uint64_t (*multiply)(uint64_t a, uint64_t b);
+
+    /* sums[i] += factor * values[i]. The two may be the same array. */
+    void (*add_scaled)(uint64_t *sums, const uint64_t *values, uint64_t factor, size_t count);
+
+    /* sums[i] = sums[i] * points[i] + addend. */
+    void (*horner)(uint64_t *sums, const uint64_t *points, uint64_t addend, size_t count);
+
+    /* out[i] = the sum over r of factors[r] * rows[r * width + i]. */
+    void (*combine)(uint64_t *out, const uint64_t *rows, const uint64_t *factors, size_t row_count,
+                    size_t width);
 };
 
 /* The kernel in use: the portable one until kernel_select, which must come before any thread. */

@@ -34,6 +34,17 @@ static inline lane lane_product(lane value)
     return _mm_clmulepi64_si128(value, value, 0x10);
 }
 
+/* Of the low halves, and of the high halves. */
+static inline lane lane_low_product(lane a, lane b)
+{
+    return _mm_clmulepi64_si128(a, b, 0x00);
+}
+
+static inline lane lane_high_product(lane a, lane b)
+{
+    return _mm_clmulepi64_si128(a, b, 0x11);
+}
+
 /* Divides by x^64 modulo POLYVAL's polynomial. */
 static inline lane montgomery_step(lane value)
 {

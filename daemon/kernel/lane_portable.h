@@ -58,6 +58,17 @@ static inline lane lane_product(lane value)
     return clmul64(value.low, value.high);
 }
 
+/* Of the low halves, and of the high halves. */
+static inline lane lane_low_product(lane a, lane b)
+{
+    return clmul64(a.low, b.low);
+}
+
+static inline lane lane_high_product(lane a, lane b)
+{
+    return clmul64(a.high, b.high);
+}
+
 /* Divides by x^64 modulo POLYVAL's polynomial. */
 static inline lane montgomery_step(lane value)
 {

@@ -4,10 +4,7 @@
 
 #include <string.h>
 
-static inline lane lane_zero(void)
-{
-    return lane_from((struct word){0, 0});
-}
+#include "daemon/kernel/scalar.h"
 
 static inline lane nh_lane(const uint8_t *data, const uint8_t *key)
 {
@@ -30,11 +27,6 @@ static inline lane nh_padded(const uint8_t *data, size_t size, const uint8_t *ke
             sum = lane_xor(sum, nh_lane(tail + at, key + whole + at));
     }
     return sum;
-}
-
-static struct word dot(struct word a, struct word b)
-{
-    return lane_word(lane_dot(lane_from(a), lane_from(b)));
 }
 
 static uint64_t nh_short64(const struct nh_key *key, const uint8_t *data, size_t size)

@@ -90,12 +90,14 @@ struct loop *loop_start(const struct service *service, struct pool *pool)
 
 void loop_stop(struct loop *loop)
 {
+    clock_gettime(CLOCK_REALTIME, &loop->patience_ends);
+    loop->patience_ends.tv_sec += stop_deadline.tv_sec + 1;
     loop_post(loop, &loop->stop);
 }
 
-void loop_join(struct loop *loop)
+bool loop_join(struct loop *loop)
 {
-    pthread_join(loop->thread, NULL);
+    return !pthread_timedjoin_np(loop->thread, NULL, &loop->patience_ends);
 }
 
 void loop_free(struct loop *loop)

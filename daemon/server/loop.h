@@ -18,6 +18,7 @@ struct loop {
 
     pthread_t thread;
     struct job stop;
+    struct timespec patience_ends;
     struct event *deadline;
     struct event *doorbell;
     pthread_mutex_t lock; /* for the inbox */
@@ -33,8 +34,8 @@ void loop_post(struct loop *loop, struct job *job);
 /* Asks it to close each connection when that is idle, or at a deadline, and then to end. */
 void loop_stop(struct loop *loop);
 
-/* Waits for a loop that was asked to stop. */
-void loop_join(struct loop *loop);
+/* Waits for a loop that was asked to stop. False if a job keeps it well past its deadline. */
+bool loop_join(struct loop *loop);
 
 /* After loop_join, and after the pool has stopped, since a worker may still be ringing. */
 void loop_free(struct loop *loop);

@@ -5,48 +5,61 @@
 
 #include "daemon/server/queue.h"
 
-struct pool {
+enum {
+    CALL_THREADS_PER_WORKER = 4
+};
+
+struct crew {
     void (*ran)(struct job *job);
     pthread_mutex_t lock;
     pthread_cond_t wanted;
     struct queue jobs;
     bool stopping;
+};
+
+struct pool {
+    struct crew crews[2]; /* by is_piece */
     unsigned started;
     pthread_t threads[];
 };
 
 /* NULL when it is time to stop. */
-static struct job *next_job(struct pool *pool)
+static struct job *next_job(struct crew *crew)
 {
-    pthread_mutex_lock(&pool->lock);
-    while (!pool->jobs.first && !pool->stopping)
-        pthread_cond_wait(&pool->wanted, &pool->lock);
-    struct job *job = queue_pop(&pool->jobs);
-    pthread_mutex_unlock(&pool->lock);
+    pthread_mutex_lock(&crew->lock);
+    while (!crew->jobs.first && !crew->stopping)
+        pthread_cond_wait(&crew->wanted, &crew->lock);
+    struct job *job = queue_pop(&crew->jobs);
+    pthread_mutex_unlock(&crew->lock);
     return job;
 }
 
 static void *work(void *context)
 {
-    struct pool *pool = context;
+    struct crew *crew = context;
 
-    for (struct job *job; (job = next_job(pool));) {
+    for (struct job *job; (job = next_job(crew));) {
         job->run(job);
-        pool->ran(job);
+        crew->ran(job);
     }
     return NULL;
 }
 
 struct pool *pool_start(unsigned workers, void (*ran)(struct job *job))
 {
-    struct pool *pool = calloc(1, sizeof *pool + workers * sizeof(pthread_t));
+    unsigned threads = workers * (1 + CALL_THREADS_PER_WORKER);
+    struct pool *pool = calloc(1, sizeof *pool + threads * sizeof(pthread_t));
     if (!pool)
         return NULL;
-    pool->ran = ran;
-    pthread_mutex_init(&pool->lock, NULL);
-    pthread_cond_init(&pool->wanted, NULL);
-    for (; pool->started < workers; pool->started++) {
-        if (pthread_create(&pool->threads[pool->started], NULL, work, pool)) {
+
+    for (struct crew *crew = pool->crews; crew < pool->crews + 2; crew++) {
+        crew->ran = ran;
+        pthread_mutex_init(&crew->lock, NULL);
+        pthread_cond_init(&crew->wanted, NULL);
+    }
+    for (; pool->started < threads; pool->started++) {
+        if (pthread_create(&pool->threads[pool->started], NULL, work,
+                           &pool->crews[pool->started < workers])) {
             pool_stop(pool);
             return NULL;
         }
@@ -58,21 +71,27 @@ void pool_stop(struct pool *pool)
 {
     if (!pool)
         return;
-    pthread_mutex_lock(&pool->lock);
-    pool->stopping = true;
-    pthread_cond_broadcast(&pool->wanted);
-    pthread_mutex_unlock(&pool->lock);
+    for (struct crew *crew = pool->crews; crew < pool->crews + 2; crew++) {
+        pthread_mutex_lock(&crew->lock);
+        crew->stopping = true;
+        pthread_cond_broadcast(&crew->wanted);
+        pthread_mutex_unlock(&crew->lock);
+    }
     for (unsigned i = 0; i < pool->started; i++)
         pthread_join(pool->threads[i], NULL);
-    pthread_cond_destroy(&pool->wanted);
-    pthread_mutex_destroy(&pool->lock);
+    for (struct crew *crew = pool->crews; crew < pool->crews + 2; crew++) {
+        pthread_cond_destroy(&crew->wanted);
+        pthread_mutex_destroy(&crew->lock);
+    }
     free(pool);
 }
 
 void pool_submit(struct pool *pool, struct job *job)
 {
-    pthread_mutex_lock(&pool->lock);
-    queue_push(&pool->jobs, job);
-    pthread_mutex_unlock(&pool->lock);
-    pthread_cond_signal(&pool->wanted);
+    struct crew *crew = &pool->crews[job->is_piece];
+
+    pthread_mutex_lock(&crew->lock);
+    queue_push(&crew->jobs, job);
+    pthread_mutex_unlock(&crew->lock);
+    pthread_cond_signal(&crew->wanted);
 }

@@ -1,4 +1,7 @@
-/* The workers, which do all that is too slow for an event loop. */
+/*
+ * The workers, which do all that is too slow for an event loop. Pieces of streams have one thread
+ * a core. Whole calls have several, so that the system's scheduler lets a short one pass long ones.
+ */
 #ifndef PPHD_SERVER_POOL_H
 #define PPHD_SERVER_POOL_H
 

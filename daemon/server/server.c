@@ -3,8 +3,10 @@
 #include <event2/thread.h>
 #include <signal.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "common/bytes.h"
+#include "daemon/log.h"
 #include "daemon/server/connection.h"
 #include "daemon/server/listener.h"
 #include "daemon/server/pool.h"
@@ -92,8 +94,14 @@ void server_stop(struct server *server)
     listeners_close(&server->listeners);
     for (unsigned i = 0; i < server->loop_count; i++)
         loop_stop(server->loops[i]);
-    for (unsigned i = 0; i < server->loop_count; i++)
-        loop_join(server->loops[i]);
+    for (unsigned i = 0; i < server->loop_count; i++) {
+        if (!loop_join(server->loops[i])) {
+            /* Nothing can be freed under a running job, and all that was acknowledged is on disk.
+             */
+            log_warning("a call is still running past the deadline; exiting without it");
+            _exit(EXIT_SUCCESS);
+        }
+    }
     pool_stop(server->pool);
     for (unsigned i = 0; i < server->loop_count; i++)
         loop_free(server->loops[i]);

@@ -47,6 +47,7 @@ static const struct route routes[] = {
     [CALL(INFO)] = {handle_info, NULL, always},
     [CALL(FAMILIES)] = {handle_families, NULL, always},
     [CALL(PLAN)] = {handle_plan, NULL, NULL},
+    [CALL(ADVISE)] = {handle_advise, NULL, NULL},
     [CALL(CREATE)] = {handle_create, NULL, NULL},
     [CALL(LIST)] = {handle_list, NULL, NULL},
     [CALL(SHOW)] = {handle_show, plain_name, always},

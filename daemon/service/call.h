@@ -27,8 +27,8 @@ struct route {
 const struct route *route_find(Pph__V1__Request__CallCase call);
 
 handler handle_info, handle_families;
-handler handle_plan, handle_create, handle_list, handle_show, handle_remove, handle_export,
-    handle_import;
+handler handle_plan, handle_advise, handle_create, handle_list, handle_show, handle_remove,
+    handle_export, handle_import;
 handler handle_hash, handle_compare, handle_estimate, handle_update, handle_repair;
 
 bool hash_is_quick(const struct call *call);

@@ -13,14 +13,12 @@ enum {
 
 bool hash_is_quick(const struct call *call)
 {
-    const struct shape *shape = &call->instance->function->shape;
     const Pph__V1__Hash *hash = call->request->hash;
     size_t bytes = 0;
 
     for (size_t i = 0; i < hash->n_inputs; i++)
         bytes += hash->inputs[i].len;
-    return (double)hash->n_inputs * shape->cost_fixed + (double)bytes * shape->cost_per_byte <
-           QUICK_NANOSECONDS;
+    return function_cost(call->instance->function, hash->n_inputs, bytes) < QUICK_NANOSECONDS;
 }
 
 static bool add_item_error(struct call *call, size_t index)

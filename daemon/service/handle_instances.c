@@ -1,4 +1,5 @@
 /* Calls that plan, make, show and remove instances. */
+#include "daemon/family/advice.h"
 #include "daemon/service/call.h"
 
 bool handle_plan(struct call *call)
@@ -7,6 +8,44 @@ bool handle_plan(struct call *call)
 
     return design_make(&design, call->request->plan, &call->arena, &call->fault) &&
            call_result(call, DESCRIPTION, description, design_describe(&design, &call->arena));
+}
+
+static Pph__V1__Candidate *describe_candidate(const struct candidate *candidate,
+                                              struct pph_arena *arena)
+{
+    Pph__V1__Candidate out = PPH__V1__CANDIDATE__INIT;
+
+    out.family = (char *)candidate->name;
+    out.has_recommended = true;
+    out.recommended = candidate->recommended;
+    out.has_relative_cost = candidate->feasible;
+    out.relative_cost = candidate->relative_cost;
+    if (candidate->feasible)
+        out.plan = design_describe(&candidate->design, arena);
+    else
+        out.refusal = (char *)candidate->refusal.text;
+    return out.plan || out.refusal ? pph_arena_copy(arena, &out, sizeof out) : NULL;
+}
+
+bool handle_advise(struct call *call)
+{
+    Pph__V1__Candidate *candidates[ADVICE_CANDIDATES];
+    Pph__V1__Advice out = PPH__V1__ADVICE__INIT;
+    struct advice advice;
+
+    if (!advice_make(&advice, call->request->advise, &call->arena, &call->fault))
+        return false;
+    out.candidates = candidates;
+    for (; out.n_candidates < ADVICE_CANDIDATES; out.n_candidates++) {
+        candidates[out.n_candidates] =
+            describe_candidate(&advice.candidates[out.n_candidates], &call->arena);
+        if (!candidates[out.n_candidates])
+            return pph_fail_memory(&call->fault);
+    }
+    out.reason = advice.reason;
+    out.notes = (char **)advice.notes;
+    out.n_notes = advice.note_count;
+    return call_result(call, ADVICE, advice, pph_arena_clone(&call->arena, &out.base));
 }
 
 /* Takes the reference to `instance`, which is NULL if the fault is set. */

@@ -18,6 +18,7 @@ struct service {
 struct job {
     void (*run)(struct job *job);  /* on a worker */
     void (*done)(struct job *job); /* afterwards, on the session's thread */
+    bool is_piece;                 /* of a stream: it takes milliseconds, and a call may not */
     struct host *host;             /* these two are the host's to use */
     struct job *next;
 };

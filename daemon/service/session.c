@@ -8,6 +8,7 @@
 #include "daemon/service/call.h"
 #include "daemon/service/stream.h"
 #include "proto/frame.h"
+#include "proto/reflect.h"
 
 #define CALL(name) PPH__V1__REQUEST__CALL_##name
 
@@ -72,6 +73,23 @@ static void answer(struct session *session, struct id id, Pph__V1__Response *res
     if (put_response(session, id, response) || pph_fail_memory(&session->call.fault))
         return;
     answer_error(session, id, &session->call.fault);
+}
+
+static bool has_unknown_field(const ProtobufCMessage *message)
+{
+    return message->n_unknown_fields != 0;
+}
+
+/* Ignoring a field of a later version would answer a different question than was asked. */
+static bool understand(const Pph__V1__Request *request, struct pph_fault *fault)
+{
+    const ProtobufCMessage *where = has_unknown_field(&request->base) ? &request->base : NULL;
+
+    if (!where && request->call_case != NOTHING && request->call_case != CALL(HELLO))
+        where = pph_message_find(&request->info->base, has_unknown_field);
+    return !where ||
+           pph_fail(fault, FAULT(UNSUPPORTED), "this daemon knows no field %" PRIu32 " in %s",
+                    where->unknown_fields[0].tag, where->descriptor->short_name);
 }
 
 /* Keeps the instance from one call to the next, which spares a pipeline the registry's lock. */
@@ -175,6 +193,7 @@ static void fail_long_call(struct session *session)
 {
     if (session->stream) {
         stream_fail(session->stream, &session->call.fault);
+        session->dropping = true;
         advance_stream(session);
     } else if (!session->dropping) {
         answer_error(session, session->long_id, &session->call.fault);
@@ -196,12 +215,11 @@ static bool add_fragment(struct session *session, ProtobufCBinaryData data)
            pph_fail_memory(&session->call.fault);
 }
 
-static const Pph__V1__Request *join_fragments(struct session *session)
+static Pph__V1__Request *join_fragments(struct session *session)
 {
     struct call *call = &session->call;
-    const Pph__V1__Request *whole =
-        pph_frame_request(&call->arena, pph_buf_data(&session->fragments),
-                          pph_buf_size(&session->fragments), &call->fault);
+    Pph__V1__Request *whole = pph_frame_request(&call->arena, pph_buf_data(&session->fragments),
+                                                pph_buf_size(&session->fragments), &call->fault);
 
     if (!whole || (whole->call_case != CALL(FRAGMENT) && whole->call_case != CALL(CHUNK)))
         return whole;
@@ -218,11 +236,14 @@ static void take_fragment(struct session *session, const Pph__V1__Fragment *frag
     if (!add_fragment(session, fragment->data)) {
         fail_long_call(session);
     } else if (fragment->last) {
-        const Pph__V1__Request *whole = join_fragments(session);
-        if (whole)
+        Pph__V1__Request *whole = join_fragments(session);
+        if (whole) {
+            whole->has_id = session->long_id.known;
+            whole->id = session->long_id.value;
             dispatch(session, whole);
-        else
+        } else {
             fail_long_call(session);
+        }
     }
 }
 
@@ -264,9 +285,6 @@ static bool find_route(struct session *session, const Pph__V1__Request *request)
                find_instance(call, session->route->instance_name(request));
     if (request->call_case == CALL(CHUNK))
         return pph_fail(&call->fault, FAULT(SEQUENCE), "a chunk came with no stream open");
-    if (request->base.n_unknown_fields)
-        return pph_fail(&call->fault, FAULT(UNSUPPORTED), "this daemon has no call number %" PRIu32,
-                        request->base.unknown_fields[0].tag);
     return pph_fail(&call->fault, FAULT(MALFORMED), "the request has no call in it");
 }
 
@@ -274,6 +292,8 @@ static bool admit(struct session *session, const Pph__V1__Request *request)
 {
     struct call *call = &session->call;
 
+    if (!understand(request, &call->fault))
+        return false;
     if (request->call_case != CALL(HELLO))
         return session->admitted ||
                pph_fail(&call->fault, FAULT(UNAUTHENTICATED), "the first request must be hello");
@@ -328,6 +348,22 @@ static void interrupt(struct session *session, const Pph__V1__Request *request)
         dispatch(session, request);
 }
 
+static void continue_long_call(struct session *session, const Pph__V1__Request *request)
+{
+    struct pph_fault *fault = &session->call.fault;
+    bool belongs =
+        !request->has_id || request->id == session->long_id.value ||
+        pph_fail(fault, FAULT(SEQUENCE),
+                 "a frame with the id %" PRIu64 " came in the middle of this call", request->id);
+
+    if (!belongs || !understand(request, fault))
+        fail_long_call(session);
+    if (request->call_case == CALL(CHUNK))
+        take_chunk(session, request->chunk);
+    else
+        take_fragment(session, request->fragment);
+}
+
 void session_input(struct session *session, const uint8_t *frame, size_t size)
 {
     struct call *call = &session->call;
@@ -342,10 +378,8 @@ void session_input(struct session *session, const uint8_t *frame, size_t size)
         dispatch(session, request);
     else if (request->call_case != session->continues)
         interrupt(session, request);
-    else if (request->call_case == CALL(CHUNK))
-        take_chunk(session, request->chunk);
     else
-        take_fragment(session, request->fragment);
+        continue_long_call(session, request);
     settle(session);
 }
 

@@ -108,7 +108,7 @@ uint64_t rig_send(struct rig *rig, Pph__V1__Request__CallCase call, const void *
     struct pph_frame frame;
 
     request.has_id = true;
-    request.id = ++rig->last_id;
+    request.id = call == CALL(CHUNK) ? rig->last_id : ++rig->last_id;
     request.call_case = call;
     *(const void **)pph_field_value(&request.base, member(call)) = message;
     require(pph_frame_put_request(&frames, &request, rig->service.limits.max_frame), "no memory");

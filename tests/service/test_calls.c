@@ -51,6 +51,12 @@ START_TEST(bad_frames_are_answered_and_the_session_goes_on)
     rig_expect_error(&rig, 0, FAULT(MALFORMED), "no call");
     rig_send_raw(&rig, BYTES("\x08\x63\xa2\x06\x00"));
     rig_expect_error(&rig, 99, FAULT(UNSUPPORTED), "100");
+    rig_send_raw(&rig, BYTES("\x08\x62\xa2\x01\x02\x78\x01"));
+    rig_expect_error(&rig, 98, FAULT(UNSUPPORTED), "field 15 in Create");
+    rig_send_raw(&rig, BYTES("\xba\x01\x05\x0a\x03x\0y"));
+    rig_expect_error(&rig, 0, FAULT(MALFORMED), "NUL");
+    rig_send_raw(&rig, BYTES("\x12\x05\x0a\x03x\0y"));
+    rig_expect_error(&rig, 0, FAULT(MALFORMED), "NUL");
     rig_expect(&rig, rig_send_json(&rig, CALL(FAMILIES), "{}"), RESULT(FAMILIES));
 }
 END_TEST

@@ -45,6 +45,8 @@ static const struct {
     {"expander", "{'unit': 7, 'max_size': '8M', 'close': 1, 'error_log2': -8}"},
     {"expander", "{'unit': 100, 'close': 2}"},
     {"distance", "{'unit': 'byte', 'accuracy': 0.3}"},
+    {"exact", "{'unit': 'bit', 'close': 1}"},
+    {"syndrome", "{'unit': 5000, 'close': 1}"},
     {"distance", "{'unit': 1000, 'accuracy': 0.3}"},
 };
 
@@ -165,6 +167,39 @@ START_TEST(a_lost_chunk_never_gives_a_value)
 }
 END_TEST
 
+START_TEST(a_chunk_of_another_call_or_version_never_gives_a_value)
+{
+    uint64_t id = start_long_stream("{}");
+
+    rig.last_id++;
+    rig_send_chunk(&rig, BYTES("stray"), true);
+    rig_expect_error(&rig, id, FAULT(SEQUENCE), "in the middle");
+
+    id = open_stream();
+    rig_send_raw(&rig, BYTES("\x22\x04\x10\x01\x78\x01"));
+    rig_expect_error(&rig, id, FAULT(UNSUPPORTED), "field 15 in Chunk");
+    expect_usable();
+}
+END_TEST
+
+START_TEST(an_input_of_fixed_size_is_checked_at_its_end)
+{
+    rig_create(&rig, "it", "order", "{'input_bits': 12, 'gap': 1}");
+
+    uint64_t id = open_stream();
+    rig_send_chunk(&rig, BYTES("\x12"), true);
+    rig_expect_error(&rig, id, FAULT(INPUT_SIZE), "exactly 2 bytes");
+    id = open_stream();
+    rig_send_chunk(&rig, BYTES("\x12\x34"), false);
+    rig_send_chunk(&rig, NULL, 0, true);
+    rig_expect_error(&rig, id, FAULT(INPUT_SIZE), "low 4 bits");
+    id = open_stream();
+    rig_send_chunk(&rig, BYTES("\x12"), false);
+    rig_send_chunk(&rig, BYTES("\x30"), true);
+    rig_expect(&rig, id, RESULT(VALUES));
+}
+END_TEST
+
 START_TEST(a_stream_outlives_its_instance)
 {
     struct pph_fault fault;
@@ -227,6 +262,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, cancelling_ends_a_stream);
     tcase_add_loop_test(tests, an_interrupted_stream_is_answered_first, 0, 4);
     tcase_add_test(tests, a_lost_chunk_never_gives_a_value);
+    tcase_add_test(tests, a_chunk_of_another_call_or_version_never_gives_a_value);
+    tcase_add_test(tests, an_input_of_fixed_size_is_checked_at_its_end);
     tcase_add_test(tests, a_stream_outlives_its_instance);
     tcase_add_test(tests, large_requests_and_answers_travel_in_fragments);
     tcase_add_test(tests, fragments_out_of_place_are_refused);

@@ -63,7 +63,7 @@ START_TEST(enums_are_words_and_lists_are_always_there)
     Pph__V1__Params later = PPH__V1__PARAMS__INIT;
     char *warnings[] = {"one", "two"};
 
-    assert_json(pph_json_from_message(&description.base), "{'warnings': []}");
+    assert_json(pph_json_from_message(&description.base), "{'warnings': [], 'calls': []}");
     description.has_guarantee = description.has_kind = true;
     description.guarantee = PPH__V1__GUARANTEE__GUARANTEE_DIRECT_ACCESS;
     description.kind = (Pph__V1__Kind)99;

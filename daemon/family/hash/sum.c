@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/family/algebra/field.h"
 #include "daemon/family/plan.h"
 
 /* The key stream, as docs/formats.md cuts it. */
@@ -115,22 +116,12 @@ size_t sum_part_bytes(const void *self, size_t piece_size)
     return sizeof(struct part);
 }
 
-static struct word power(struct word base, uint64_t exponent)
-{
-    struct word result = DOT_ONE;
-
-    for (; exponent; exponent >>= 1, base = kernel->dot(base, base))
-        if (exponent & 1)
-            result = kernel->dot(result, base);
-    return result;
-}
-
 bool sum_map(const void *self, const struct piece *piece, void *part)
 {
     const struct sum *sum = self;
     struct part *out = part;
 
-    out->shift = power(sum->nh.powers[3], block_coefficients(sum->wide, piece->size));
+    out->shift = dot_power(sum->nh.powers[3], block_coefficients(sum->wide, piece->size));
     /* A first piece that is less than a granule is the whole input. */
     if (piece->offset || piece->size > NH_SHORT_BYTES)
         out->value = (sum->wide ? kernel->nh_long128 : kernel->nh_long64)(&sum->nh, piece->data,

@@ -26,7 +26,7 @@ enum {
 };
 
 struct expander {
-    uint64_t unit_bits, max_size, close;
+    uint64_t unit_bits, max_size, close, far;
     size_t layers, width;
     struct cipher *graph;
 };
@@ -98,6 +98,7 @@ static void *load(const Pph__V1__Params *request, const struct keys *keys, struc
     *self = (struct expander){.unit_bits = unit_bits(params->unit),
                               .max_size = params->max_size,
                               .close = params->close,
+                              .far = params->far,
                               .layers = params->layers,
                               .width = params->width,
                               .graph = keys_cipher(keys, "graph", CIPHER_STREAM)};
@@ -336,14 +337,18 @@ static bool compare(const void *opaque, const uint8_t *a, const uint8_t *b,
     out->verdict = differing <= self->layers * self->close ? PPH__V1__VERDICT__VERDICT_CLOSE
                                                            : PPH__V1__VERDICT__VERDICT_FAR;
 
+    if (more - fewer >= self->far)
+        out->verdict = PPH__V1__VERDICT__VERDICT_FAR;
+    if (!differing && load_be64(a) != load_be64(b))
+        return pph_fail(fault, FAULT(BAD_DIGEST),
+                        "a digest is damaged: they record different lengths for the same content");
+
     /* d differences spare a bucket with probability (1 - 1/width)^d. */
     out->has_estimate = differing < buckets;
     if (out->has_estimate && differing) {
         double guess =
             log1p(-(double)differing / (double)buckets) / log1p(-1 / (double)self->width);
         out->estimate = max_u64(min_u64((uint64_t)round(guess), more), out->at_least);
-    } else if (out->has_estimate) {
-        out->estimate = out->at_least;
     }
     return true;
 }

@@ -26,8 +26,13 @@ static bool refuse_gap(const Pph__V1__ExpanderParams *params, uint64_t positions
     uint64_t close = params->close, too_near = params->far;
     uint64_t far = min_u64(max_u64(4 * close, params->far), positions);
 
-    while (!is_feasible(positions, close, far, params->error_log2)) {
-        close /= 2;
+    if (!is_feasible(positions, close, far, params->error_log2)) {
+        uint64_t too_many = close;
+        for (close = 0; too_many - close > 1 + close / 100;) {
+            uint64_t middle = close + (too_many - close) / 2;
+            *(is_feasible(positions, middle, far, params->error_log2) ? &close : &too_many) =
+                middle;
+        }
         too_near = far - 1;
     }
     while (far - too_near > 1 + far / 1000) {
@@ -79,9 +84,7 @@ static bool resolve_gap(Pph__V1__ExpanderParams *params, uint64_t positions,
                         struct pph_fault *fault)
 {
     if (!params->has_close)
-        return pph_fail(fault, FAULT(BAD_ARGUMENT),
-                        "close is missing: give the most differences that count as close, as in "
-                        "close=16");
+        return plan_needs_close(fault);
     if (params->close >= positions) {
         struct gap gap = workable_gap(positions / 4, positions, params->error_log2);
         return pph_fail(fault, FAULT(INFEASIBLE),

@@ -134,6 +134,7 @@ static void *load(const Pph__V1__Params *request, const struct keys *keys, struc
     *shape = (struct shape){
         .granule = unit_granule(self->unit_bits),
         .piece_bytes = unit_piece_bytes(self->unit_bits, PIECE_POSITIONS),
+        .unit_bytes = unit_granule(self->unit_bits),
         .state_bytes = sizeof(struct state) + cell_count(self) * sizeof(uint16_t),
         .cost_fixed = (double)cell_count(self),
         .cost_per_byte = 0.1 + 100 / (double)self->unit_bits,
@@ -211,6 +212,21 @@ static bool finish(const void *self, void *opaque, uint64_t length, uint8_t *bod
     return true;
 }
 
+static bool resume(const void *opaque, const uint8_t *body, void *into, uint64_t *length,
+                   struct pph_fault *fault)
+{
+    const struct distance *self = opaque;
+    const uint8_t *in = body + CELLS_AT;
+    struct state *state = into;
+
+    state->check = word_load(body + CHECK_AT);
+    for (size_t i = 0; i < cell_count(self); i += 2, in += 3) {
+        state->cells[i] = (uint16_t)(in[0] << 4 | in[1] >> 4);
+        state->cells[i + 1] = (uint16_t)((in[1] << 8 | in[2]) & TAG_MASK);
+    }
+    return length_recorded(body, self->max_size, length, fault);
+}
+
 static uint64_t count_occupied(struct levels levels, const uint8_t *a, const uint8_t *b,
                                uint32_t *occupied)
 {
@@ -271,4 +287,5 @@ const struct family family_distance = {
     .fold = fold,
     .finish = finish,
     .estimate = estimate,
+    .resume = resume,
 };

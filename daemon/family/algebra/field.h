@@ -1,0 +1,19 @@
+/* Single elements of the kernel's two fields. None of this runs in constant time. */
+#ifndef PPHD_FAMILY_ALGEBRA_FIELD_H
+#define PPHD_FAMILY_ALGEBRA_FIELD_H
+
+#include "daemon/kernel/kernel.h"
+
+/* The polynomial x, which generates GF(2^64). */
+#define ALPHA ((uint64_t)2)
+
+uint64_t field_power(uint64_t base, uint64_t exponent);
+
+/* Neither of these takes 0. */
+uint64_t field_inverse(uint64_t value);
+uint64_t field_log(uint64_t value); /* to the base ALPHA */
+
+/* A power under POLYVAL's product. */
+struct word dot_power(struct word base, uint64_t exponent);
+
+#endif

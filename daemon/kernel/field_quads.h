@@ -1,0 +1,124 @@
+/* Arrays over GF(2^64), eight elements at a time. */
+#ifndef PPHD_KERNEL_FIELD_QUADS_H
+#define PPHD_KERNEL_FIELD_QUADS_H
+
+#include "daemon/kernel/quad.h"
+
+enum {
+    ELEMENTS = 8,
+    CHAINS = 4 /* independent vectors, enough to cover the multiplier's latency */
+};
+
+/* The first `count` elements, or all. */
+static inline __mmask8 leading(size_t count)
+{
+    return (__mmask8)_bzhi_u32(0xff, (unsigned)min_zu(count, ELEMENTS));
+}
+
+static inline quad quad_of(uint64_t element)
+{
+    return _mm512_set1_epi64((long long)element);
+}
+
+/* reduce64 of the products of the even elements and of the odd ones, back in their places. */
+static inline quad quad_reduce(quad even, quad odd)
+{
+    quad low = _mm512_unpacklo_epi64(even, odd), high = _mm512_unpackhi_epi64(even, odd);
+    quad folded = quad_xor3(high, _mm512_srli_epi64(high, 60), _mm512_srli_epi64(high, 61));
+
+    folded = quad_xor(folded, _mm512_slli_epi64(folded, 1));
+    return quad_xor3(low, folded, _mm512_slli_epi64(folded, 3));
+}
+
+static inline quad quad_multiply(quad a, quad b)
+{
+    return quad_reduce(_mm512_clmulepi64_epi128(a, b, 0x00), _mm512_clmulepi64_epi128(a, b, 0x11));
+}
+
+/* `chains` is a constant, so that they stay in registers. */
+static inline __attribute__((always_inline)) void
+remainder_chains(struct word *sums, const struct word *moduli, size_t chains, __mmask8 used,
+                 const uint8_t *words, size_t word_count)
+{
+    quad sum[CHAINS], modulus[CHAINS];
+
+    for (size_t i = 0; i < chains; i++) {
+        sum[i] = _mm512_maskz_loadu_epi64(used, sums + 4 * i);
+        modulus[i] = _mm512_maskz_loadu_epi64(used, moduli + 4 * i);
+    }
+    for (size_t at = word_count; at-- > 0;) {
+        quad word = _mm512_broadcast_i32x4(lane_load(words + at * WORD_BYTES));
+#pragma GCC unroll 4
+        for (size_t i = 0; i < chains; i++)
+            sum[i] = quad_xor3(word, _mm512_clmulepi64_epi128(sum[i], modulus[i], 0x00),
+                               _mm512_clmulepi64_epi128(sum[i], modulus[i], 0x11));
+    }
+    for (size_t i = 0; i < chains; i++)
+        _mm512_mask_storeu_epi64(sums + 4 * i, used, sum[i]);
+}
+
+static void remainders(struct word *sums, const struct word *moduli, size_t count,
+                       const uint8_t *words, size_t word_count)
+{
+    size_t at = 0;
+
+    for (; at + 4 * CHAINS <= count; at += 4 * CHAINS)
+        remainder_chains(sums + at, moduli + at, CHAINS, 0xff, words, word_count);
+    for (; at < count; at += 4)
+        remainder_chains(sums + at, moduli + at, 1, leading(2 * (count - at)), words, word_count);
+}
+
+static void add_scaled(uint64_t *sums, const uint64_t *values, uint64_t factor, size_t count)
+{
+    for (size_t i = 0; i < count; i += ELEMENTS) {
+        __mmask8 used = leading(count - i);
+        quad product = quad_multiply(_mm512_maskz_loadu_epi64(used, values + i), quad_of(factor));
+        _mm512_mask_storeu_epi64(sums + i, used,
+                                 quad_xor(product, _mm512_maskz_loadu_epi64(used, sums + i)));
+    }
+}
+
+static void horner(uint64_t *sums, const uint64_t *points, uint64_t addend, size_t count)
+{
+    for (size_t i = 0; i < count; i += ELEMENTS) {
+        __mmask8 used = leading(count - i);
+        quad product = quad_multiply(_mm512_maskz_loadu_epi64(used, sums + i),
+                                     _mm512_maskz_loadu_epi64(used, points + i));
+        _mm512_mask_storeu_epi64(sums + i, used, quad_xor(product, quad_of(addend)));
+    }
+}
+
+static inline __attribute__((always_inline)) void
+combine_chains(uint64_t *out, const uint64_t *rows, const uint64_t *factors, size_t row_count,
+               size_t width, size_t chains, __mmask8 used)
+{
+    quad even[CHAINS], odd[CHAINS];
+
+    for (size_t i = 0; i < chains; i++)
+        even[i] = odd[i] = _mm512_setzero_si512();
+    for (size_t row = 0; row < row_count; row++) {
+        quad factor = quad_of(factors[row]);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < chains; i++) {
+            quad values = _mm512_maskz_loadu_epi64(used, rows + row * width + ELEMENTS * i);
+            even[i] = quad_xor(even[i], _mm512_clmulepi64_epi128(values, factor, 0x00));
+            odd[i] = quad_xor(odd[i], _mm512_clmulepi64_epi128(values, factor, 0x11));
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < chains; i++)
+        _mm512_mask_storeu_epi64(out + ELEMENTS * i, used, quad_reduce(even[i], odd[i]));
+}
+
+static void combine(uint64_t *out, const uint64_t *rows, const uint64_t *factors, size_t row_count,
+                    size_t width)
+{
+    size_t at = 0;
+
+    for (; at + ELEMENTS * CHAINS <= width; at += ELEMENTS * CHAINS)
+        combine_chains(out + at, rows + at, factors, row_count, width, CHAINS, 0xff);
+    for (; at < width; at += ELEMENTS)
+        combine_chains(out + at, rows + at, factors, row_count, width, 1, leading(width - at));
+}
+
+#endif
