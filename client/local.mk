@@ -3,20 +3,28 @@ pkgconfig_DATA = client/lib/pph.pc
 
 lib_LTLIBRARIES += libpph.la
 libpph_la_SOURCES = \
+	client/lib/advice.c \
 	client/lib/batch.c client/lib/batch.h \
 	client/lib/call.c client/lib/call.h \
 	client/lib/client.c client/lib/client.h \
 	client/lib/compare.c \
+	client/lib/draft.c client/lib/draft.h \
 	client/lib/instance.c \
+	client/lib/params.c client/lib/params.h \
+	client/lib/repair.c \
 	client/lib/result.c client/lib/result.h \
+	client/lib/source.c client/lib/source.h \
 	client/lib/status.h \
-	client/lib/stream.c \
-	client/lib/transport.c client/lib/transport.h
+	client/lib/stream.c client/lib/stream.h \
+	client/lib/transport.c client/lib/transport.h \
+	client/lib/update.c
 libpph_la_LIBADD = libproto.la
 libpph_la_LDFLAGS = -version-info 0:0:0 -no-undefined
 
 bin_PROGRAMS += pph
 pph_SOURCES = \
+	client/cli/advice.c client/cli/advice.h \
+	client/cli/answer.c client/cli/answer.h \
 	client/cli/commands.c client/cli/commands.h \
 	client/cli/compare.c \
 	client/cli/daemon.c \
@@ -30,10 +38,12 @@ pph_SOURCES = \
 	client/cli/output.c client/cli/output.h \
 	client/cli/progress.c client/cli/progress.h \
 	client/cli/reader.c client/cli/reader.h \
+	client/cli/repair.c \
 	client/cli/report.c client/cli/report.h \
 	client/cli/session.c client/cli/session.h \
 	client/cli/sums.c client/cli/sums.h \
-	client/cli/table.c client/cli/table.h
+	client/cli/table.c client/cli/table.h \
+	client/cli/update.c
 pph_LDADD = libpph.la libcommon.la $(JANSSON_LIBS)
 # With libpph inside it, pph in the build folder is a real program and not libtool's wrapper.
 pph_LDFLAGS = -static

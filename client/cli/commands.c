@@ -13,9 +13,12 @@ const struct command commands[] = {
         .synopsis = "FAMILY [KEY=VALUE]...",
         .summary = "work out sizes and bounds, creating nothing",
         .details = "'pph families' lists each family's parameters. Sizes are in bytes and take "
-                   "K, MiB, 1G and so on, all powers of 1024.",
+                   "K, MiB, 1G and so on, all powers of 1024. With 'compare' for FAMILY, it plans "
+                   "each family that can compare, and recommends one; the keys are then unit, "
+                   "max_size, close, far, error_log2 and guarantee, the weakest that will do.",
         .examples = "  pph plan expander unit=4096 max_size=1G close=16 far=64\n"
-                    "  pph plan distance unit=byte accuracy=0.05\n",
+                    "  pph plan distance unit=byte accuracy=0.05\n"
+                    "  pph plan compare unit=4096 close=100 guarantee=double-oracle\n",
     },
     {
         .name = "create",
@@ -103,7 +106,8 @@ const struct command commands[] = {
         .synopsis = "NAME A B",
         .summary = "say whether two inputs are close or far",
         .details = "A and B are each a file, - for standard input, or @PATH for a saved digest. "
-                   "Exits 0 for CLOSE, 1 for FAR and 2 for trouble.",
+                   "Exits 0 for CLOSE or LESS, 1 for FAR or GREATER, and 2 for trouble. The "
+                   "families exact and syndrome also say where close inputs differ.",
         .examples = "  pph compare disk a.img b.img\n"
                     "  ssh replica pph hash disk b.img -o - | pph compare disk a.img @-\n",
     },
@@ -127,6 +131,34 @@ const struct command commands[] = {
         .summary = "estimate how many units differ",
         .details = "A and B are each a file, - for standard input, or @PATH for a saved sketch.",
         .examples = "  pph estimate drift @monday.sketch a.img\n",
+    },
+    {
+        .name = "update",
+        .run = run_update,
+        .min_operands = 5,
+        .max_operands = 5,
+        .options = WITH(OUTPUT),
+        .synopsis = "NAME @DIGEST OFFSET OLD NEW -o OUT",
+        .summary = "carry a digest over an overwrite",
+        .details = "The files OLD and NEW hold what the input had at OFFSET, in bytes, and what it "
+                   "has now: whole units, equally many. Nothing can check OLD. If it is wrong, "
+                   "OUT is a valid digest of an input that never existed, which 'pph repair' "
+                   "may then write.",
+        .examples = "  pph update spare @a.sketch 64M old.block new.block -o b.sketch\n",
+    },
+    {
+        .name = "repair",
+        .run = run_repair,
+        .min_operands = 3,
+        .max_operands = 3,
+        .options = WITH(OUTPUT),
+        .synopsis = "NAME @SKETCH FILE -o OUT",
+        .summary = "rebuild an input from a damaged copy",
+        .details = "FILE may have up to 'close' damaged, missing or extra trailing units, and is "
+                   "only read. OUT appears only when it is whole and matches the sketch.",
+        .examples = "  pph create spare syndrome unit=4096 close=100\n"
+                    "  pph sketch spare a.img -o a.sketch\n"
+                    "  pph repair spare @a.sketch damaged.img -o mended.img\n",
     },
     {
         .name = "families",

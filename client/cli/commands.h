@@ -48,4 +48,10 @@ enum outcome run_sketch(struct session *session);
 enum outcome run_compare(struct session *session);
 enum outcome run_estimate(struct session *session);
 
+/* update.c */
+enum outcome run_update(struct session *session);
+
+/* repair.c */
+enum outcome run_repair(struct session *session);
+
 #endif

@@ -1,6 +1,4 @@
 /* Commands that turn inputs into values, digests and sketches. */
-#include <string.h>
-
 #include "client/cli/commands.h"
 #include "client/cli/lines.h"
 #include "client/cli/output.h"
@@ -16,16 +14,14 @@ static const char *const *files_of(const struct session *session)
 static bool are_inputs(const char *const *files)
 {
     for (; *files; files++)
-        if (operand_is_saved(*files))
-            return fail("%s would be a saved digest, but an input is needed here; for a file of "
-                        "that name, write ./%s",
-                        *files, *files);
+        if (!operand_want_input(*files))
+            return false;
     return true;
 }
 
 static bool gives_sketches(const struct session *session)
 {
-    return strcmp(session_kind(session), "hash") != 0 ||
+    return session->calls ||
            fail("'%s' gives plain hash values, not sketches; use 'pph hash'", session->name);
 }
 

@@ -11,7 +11,11 @@ enum {
 /* Finishes a line of which `used` columns are printed. */
 static void print_beside(int used, int width, const char *text)
 {
-    printf("%*s  %s\n", used < width ? width - used : 0, "", text);
+    if (used > width) {
+        putchar('\n');
+        used = 0;
+    }
+    printf("%*s  %s\n", width - used, "", text);
 }
 
 static void print_options(unsigned options)
@@ -38,7 +42,8 @@ static void help_overview(void)
     puts("\nOptions, before or after the command:");
     print_options(GLOBAL_OPTIONS);
     puts("\nAn operand is a file, - for standard input, or @PATH for a saved digest or\n"
-         "sketch. The exit status is 0, or 1 for FAR or a failed check, or 2 for trouble.\n\n"
+         "sketch. The exit status is 0, or 1 for FAR, GREATER or a failed check, or 2 for\n"
+         "trouble.\n\n"
          "Examples:\n"
          "  pph create disk expander unit=4096 max_size=1G close=16 far=64\n"
          "  pph hash disk a.img -o a.digest\n"

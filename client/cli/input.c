@@ -2,13 +2,15 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <string.h>
 #include <unistd.h>
 
 #include "client/cli/progress.h"
+#include "common/bytes.h"
 #include "common/file.h"
 
-/* Above any digest, yet it stops a disk image that was given an @ by mistake. */
+/* It stops a disk image that was given an @ by mistake. */
 enum {
     MAX_READ_BYTES = 64 << 20
 };
@@ -28,6 +30,53 @@ bool path_is_standard(const char *path)
     return !strcmp(path, "-");
 }
 
+bool operand_stat(const char *operand, struct stat *status)
+{
+    const char *path = operand_path(operand);
+    return !(path_is_standard(path) ? fstat(STDIN_FILENO, status) : stat(path, status));
+}
+
+bool is_same_file(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}
+
+bool operand_want_input(const char *operand)
+{
+    return !operand_is_saved(operand) ||
+           fail("%s would be a saved digest, but an input is needed here; for a file of that name, "
+                "write ./%s",
+                operand, operand);
+}
+
+bool operand_want_saved(const char *operand)
+{
+    return operand_is_saved(operand) ||
+           fail("%s would be an input, but a saved digest or sketch is needed here; write @%s",
+                operand, operand);
+}
+
+static bool are_one_pipe(const char *a, const char *b)
+{
+    struct stat first, second;
+
+    return operand_stat(a, &first) && operand_stat(b, &second) && is_same_file(&first, &second) &&
+           (S_ISFIFO(first.st_mode) || S_ISSOCK(first.st_mode));
+}
+
+bool operands_are_apart(const char *const *operands, const char *names)
+{
+    for (const char *const *a = operands; *a; a++) {
+        for (const char *const *b = a + 1; *b; b++) {
+            if (path_is_standard(operand_path(*a)) && path_is_standard(operand_path(*b)))
+                return fail("only one of %s can be standard input", names);
+            if (are_one_pipe(*a, *b))
+                return fail("%s and %s are the same pipe, which can be read only once", *a, *b);
+        }
+    }
+    return true;
+}
+
 bool input_open(struct input *input, const char *path)
 {
     if (path_is_standard(path)) {
@@ -45,10 +94,54 @@ void input_close(struct input *input)
     input->fd = -1;
 }
 
+bool input_fill(const struct input *input, struct pph_buf *content, size_t size)
+{
+    while (pph_buf_size(content) < size) {
+        size_t wanted = size - pph_buf_size(content);
+        uint8_t *room = pph_buf_reserve(content, wanted);
+        if (!room)
+            return fail_memory();
+
+        ssize_t got = read(input->fd, room, wanted);
+        if (!got)
+            break;
+        if (got > 0)
+            pph_buf_commit(content, (size_t)got);
+        else if (errno == EAGAIN)
+            poll(&(struct pollfd){.fd = input->fd, .events = POLLIN}, 1, -1);
+        else if (errno != EINTR)
+            return fail("%s: %s", input->label, strerror(errno));
+    }
+    return true;
+}
+
+static bool read_whole(const struct input *input, size_t limit, struct pph_buf *content)
+{
+    const char *problem = pph_file_read_fd(input->fd, limit, content);
+    return !problem || fail("%s: %s", input->label, problem);
+}
+
 bool input_read(const struct input *input, struct pph_buf *content)
 {
-    const char *problem = pph_file_read_fd(input->fd, MAX_READ_BYTES, content);
-    return !problem || fail("%s: %s", input->label, problem);
+    return read_whole(input, MAX_READ_BYTES, content);
+}
+
+bool input_read_saved(const struct session *session, const struct input *input,
+                      struct pph_buf *content)
+{
+    return read_whole(input, max_zu(MAX_READ_BYTES, session->output_bytes), content);
+}
+
+bool input_check(struct session *session, pph_status status, const struct input *a,
+                 const struct input *b)
+{
+    static const char *const prefixes[] = {"operand a: ", "operand b: "};
+    const char *error = pph_error(session->client);
+
+    for (size_t i = 0; status != PPH_OK && i < COUNT_OF(prefixes); i++)
+        if (!strncmp(error, prefixes[i], strlen(prefixes[i])))
+            return fail("%s: %s", (i ? b : a)->label, error + strlen(prefixes[i]));
+    return session_check(session, status, NULL);
 }
 
 bool input_hash(struct session *session, const struct input *input, pph_bytes *value)

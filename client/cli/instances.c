@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "client/cli/advice.h"
 #include "client/cli/commands.h"
 #include "client/cli/input.h"
 #include "client/cli/output.h"
@@ -13,8 +14,8 @@
 static bool print_description(struct session *session, const pph_description *description)
 {
     static const char *const keys[] = {
-        "name",      "family",     "params",      "kind",    "output_bytes",
-        "guarantee", "error_log2", "fingerprint", "promise", NULL,
+        "name",  "family",    "params",     "kind",        "calls",   "output_bytes",
+        "floor", "guarantee", "error_log2", "fingerprint", "promise", NULL,
     };
 
     if (OPTION(session, JSON)) {
@@ -24,6 +25,10 @@ static bool print_description(struct session *session, const pph_description *de
     json_t *object = parse_json(description->json);
     if (!object)
         return false;
+    if (description->floor_bits)
+        json_object_set_new(object, "floor",
+                            json_sprintf("%" PRIu64 " bits; ours takes %" PRIu64,
+                                         description->floor_bits, 8 * description->output_bytes));
     table_print_fields(object, keys);
 
     const json_t *warnings = json_object_get(object, "warnings");
@@ -38,6 +43,8 @@ enum outcome run_plan(struct session *session)
     const char *const *operands = session->arguments.operands;
     const pph_description *plan;
 
+    if (!strcmp(operands[0], "compare"))
+        return outcome_of(session_connect(session) && advice_print(session, operands + 1));
     return outcome_of(
         session_connect(session) &&
         session_check(session, pph_plan(session->client, operands[0], operands + 1, &plan), NULL) &&

@@ -46,15 +46,10 @@ static bool fail_errno(const struct output *output)
     return fail("cannot write to %s: %s", output->label, strerror(errno));
 }
 
-static bool is_same(const struct stat *a, const struct stat *b)
-{
-    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
-}
-
 static bool is_open_as(int fd, const struct stat *file)
 {
     struct stat status;
-    return !fstat(fd, &status) && is_same(&status, file);
+    return !fstat(fd, &status) && is_same_file(&status, file);
 }
 
 static bool is_an_input(const struct stat *file, const char *const *inputs)
@@ -63,11 +58,9 @@ static bool is_an_input(const struct stat *file, const char *const *inputs)
     if (S_ISCHR(file->st_mode) || S_ISSOCK(file->st_mode))
         return false;
     for (; inputs && *inputs; inputs++) {
-        const char *path = operand_path(*inputs);
         struct stat status;
 
-        if (path_is_standard(path) ? is_open_as(STDIN_FILENO, file)
-                                   : !stat(path, &status) && is_same(&status, file))
+        if (operand_stat(*inputs, &status) && is_same_file(&status, file))
             return true;
     }
     return false;
@@ -140,13 +133,57 @@ static bool open_any(struct output *output, const char *path, enum output_privac
 bool output_open(struct output *output, const char *path, enum output_privacy privacy,
                  const char *const *inputs)
 {
-    *output = (struct output){.fd = -1, .label = path_is_standard(path) ? "standard output" : path};
+    *output = (struct output){
+        .fd = -1, .spool = -1, .label = path_is_standard(path) ? "standard output" : path};
     return open_any(output, path, privacy, inputs) || output_close(output, false);
 }
 
 bool output_write(struct output *output, const void *data, size_t size)
 {
     return pph_file_write_fd(output->fd, data, size) || fail_errno(output);
+}
+
+static bool open_spool(struct output *output)
+{
+    const char *folder = getenv("TMPDIR");
+    sigset_t all, before;
+
+    if (!folder || !*folder)
+        folder = "/tmp";
+    char *path = pph_file_join(folder, "pph-XXXXXX");
+    if (!path)
+        return fail_memory();
+
+    /* No signal may come while the file has a name. */
+    sigfillset(&all);
+    sigprocmask(SIG_BLOCK, &all, &before);
+    output->spool = mkostemp(path, O_CLOEXEC);
+    bool ok = (output->spool >= 0 && !unlink(path)) ||
+              fail("cannot make a temporary file in %s: %s", folder, strerror(errno));
+    sigprocmask(SIG_SETMASK, &before, NULL);
+    free(path);
+    return ok;
+}
+
+int output_draft(struct output *output)
+{
+    if (output->temporary)
+        return output->fd;
+    return open_spool(output) ? output->spool : -1;
+}
+
+static bool drain_spool(struct output *output)
+{
+    uint8_t bytes[64 << 10];
+
+    for (off_t done = 0;;) {
+        ssize_t got = pread(output->spool, bytes, sizeof bytes, done);
+        if (got <= 0)
+            return !got || fail("cannot read the temporary file: %s", strerror(errno));
+        if (!output_write(output, bytes, (size_t)got))
+            return false;
+        done += got;
+    }
 }
 
 static bool put_in_place(const struct output *output)
@@ -165,6 +202,10 @@ static bool put_in_place(const struct output *output)
 
 bool output_close(struct output *output, bool keep)
 {
+    if (output->spool >= 0) {
+        keep = keep && drain_spool(output);
+        close(output->spool);
+    }
     if (output->fd >= 0 && output->temporary) {
         keep = keep && put_in_place(output);
         if (!keep)
@@ -176,6 +217,6 @@ bool output_close(struct output *output, bool keep)
     free(output->target);
     free(output->folder);
     free(output->temporary);
-    *output = (struct output){.fd = -1};
+    *output = (struct output){.fd = -1, .spool = -1};
     return keep;
 }

@@ -16,6 +16,7 @@ enum output_privacy {
 
 struct output {
     int fd;
+    int spool; /* a nameless file that holds bytes back from `fd`, or -1 */
     const char *label;
     bool is_stdout;
     char *target, *folder, *temporary; /* NULL unless a file is being replaced */
@@ -26,6 +27,12 @@ bool output_open(struct output *output, const char *path, enum output_privacy pr
                  const char *const *inputs);
 
 bool output_write(struct output *output, const void *data, size_t size);
+
+/*
+ * In place of output_write: an empty regular file to build the content in, or -1. It belongs to the
+ * output, and none of it shows, even in a FIFO, unless output_close keeps it.
+ */
+int output_draft(struct output *output);
 
 /* Puts the file in place, durably, if `keep` is true. Returns whether it did. */
 bool output_close(struct output *output, bool keep);

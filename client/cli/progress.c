@@ -23,6 +23,12 @@ static int show(void *context, uint64_t done, uint64_t total)
     double now = now_seconds();
     char share[64] = "", line[128];
 
+    /* A repair makes a second pass, which has a rate of its own. */
+    if (done < progress->done) {
+        progress->started = now;
+        progress->due = now + refresh_seconds;
+    }
+    progress->done = done;
     if (now < progress->due)
         return 0;
     progress->due = now + refresh_seconds;

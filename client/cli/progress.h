@@ -6,6 +6,7 @@
 
 struct progress {
     double started, due; /* in seconds */
+    uint64_t done;       /* as last reported */
     int width;           /* of the longest line shown */
 };
 

@@ -10,10 +10,6 @@
 #include "common/hex.h"
 #include "common/text.h"
 
-enum {
-    LINE_WIDTH = 80
-};
-
 void complain(const char *format, ...)
 {
     va_list args;

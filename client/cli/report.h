@@ -11,6 +11,10 @@ enum {
     REAL_DIGITS = 15
 };
 
+enum {
+    LINE_WIDTH = 80
+};
+
 /* Exit statuses, as cmp has them. Of several, the highest counts. */
 enum outcome {
     OUTCOME_OK = 0,

@@ -44,13 +44,27 @@ bool session_use(struct session *session)
         return false;
     /* No message is longer, and sizes made from this one then cannot wrap. */
     session->output_bytes = (size_t)min_u64(description->output_bytes, INT32_MAX / 2);
+    session->calls = description->calls;
+    session->unit_bytes = description->unit_bytes;
+    session->close = description->close;
     session->description = parse_json(description->json);
     return session->description != NULL;
 }
 
-const char *session_kind(const struct session *session)
+bool session_can(const struct session *session, unsigned call, const char *command)
 {
-    return text_at(session->description, "kind");
+    const char *other =
+        json_string_value(json_array_get(json_object_get(session->description, "calls"), 0));
+
+    return (session->calls & call) ||
+           fail("'%s' is of the family %s, which cannot %s; use 'pph %s', or see 'pph families'",
+                session->name, text_at(session->description, "family"), command,
+                other ? other : "hash");
+}
+
+const json_t *session_param(const struct session *session, const char *key)
+{
+    return json_object_get(json_object_get(session->description, "params"), key);
 }
 
 bool session_check(struct session *session, pph_status status, const char *subject)

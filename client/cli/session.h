@@ -15,6 +15,8 @@ struct session {
     const char *name;
     json_t *description;
     size_t output_bytes;
+    unsigned calls;
+    uint64_t unit_bytes, close;
 };
 
 #define OPTION(session, name) ((session)->arguments.options[OPTION_##name])
@@ -25,8 +27,11 @@ bool session_connect(struct session *session);
 /* Connects and looks the instance up, so that a wrong name is found before any input is read. */
 bool session_use(struct session *session);
 
-/* "hash", "compare" or "sketch". */
-const char *session_kind(const struct session *session);
+/* Whether the instance answers `call`, a PPH_CAN_ bit, which the user knows as `command`. */
+bool session_can(const struct session *session, unsigned call, const char *command);
+
+/* One of the instance's resolved parameters, or NULL. */
+const json_t *session_param(const struct session *session, const char *key);
 
 /* True for PPH_OK. Otherwise reports the library's error, as being about `subject` if not NULL. */
 bool session_check(struct session *session, pph_status status, const char *subject);

@@ -41,6 +41,21 @@ bool pph_client_give(pph_client *client, const void *data, size_t size, pph_byte
     return true;
 }
 
+struct pph_held pph_client_hold(pph_client *client)
+{
+    struct pph_held held = {client->message, client->arena};
+
+    client->message = (struct pph_buf){0};
+    client->arena = (struct pph_arena){0};
+    return held;
+}
+
+void pph_held_free(struct pph_held *held)
+{
+    pph_buf_free(&held->message);
+    pph_arena_free(&held->arena);
+}
+
 pph_client *pph_new(void)
 {
     pph_client *client = malloc(sizeof *client);

@@ -38,4 +38,16 @@ pph_status pph_client_status(pph_client *client, bool ok);
 /* Fills `bytes` with a copy of `data`. */
 bool pph_client_give(pph_client *client, const void *data, size_t size, pph_bytes *bytes);
 
+/*
+ * The last answer, set aside. An argument may point into it, and so a function that uses its
+ * arguments over several calls holds it until the end.
+ */
+struct pph_held {
+    struct pph_buf message;
+    struct pph_arena arena;
+};
+
+struct pph_held pph_client_hold(pph_client *client);
+void pph_held_free(struct pph_held *held);
+
 #endif

@@ -116,8 +116,17 @@ PPH_API pph_status pph_families(pph_client *client, const char **json);
 
 /* ---- Plans and instances */
 
+/* What can be done with an instance's digests. Its kind does not tell: a sketch may also compare.
+ */
+enum {
+    PPH_CAN_COMPARE = 1,
+    PPH_CAN_ESTIMATE = 2,
+    PPH_CAN_UPDATE = 4,
+    PPH_CAN_REPAIR = 8
+};
+
 typedef struct pph_description {
-    const char *json;           /* all of the below and the resolved parameters, as one object */
+    const char *json;           /* the whole description, resolved parameters included */
     const char *name;           /* NULL in a plan */
     const uint8_t *fingerprint; /* PPH_FINGERPRINT_SIZE bytes; NULL in a plan */
     const char *family;
@@ -126,6 +135,11 @@ typedef struct pph_description {
     const char *promise;   /* the guarantee and the bound, in words */
     double error_log2;
     uint64_t output_bytes;
+    unsigned calls; /* a set of PPH_CAN_ bits */
+    uint64_t max_input_bytes;
+    uint64_t floor_bits; /* no digest that locates the differences is smaller; 0 if not given */
+    uint64_t unit_bytes; /* 1 for bits too; 0 if the family has no unit */
+    uint64_t close;      /* 0 if the family has no such parameter */
 } pph_description;
 
 /*
@@ -134,6 +148,30 @@ typedef struct pph_description {
  */
 PPH_API pph_status pph_plan(pph_client *client, const char *family, const char *const *params,
                             const pph_description **description);
+
+typedef struct pph_candidate {
+    const char *json; /* the plan's keys or the refusal, the advice on it, the reason and notes */
+    const char *family;
+    int recommended;
+    const pph_description *plan; /* NULL if the family cannot meet the need */
+    double relative_cost;        /* with a plan: modelled time to hash, the fastest being 1 */
+    const char *refusal;         /* without one: why */
+} pph_candidate;
+
+typedef struct pph_advice {
+    const pph_candidate *const *candidates;
+    size_t candidate_count;
+    const char *reason; /* for the recommendation, or for there being none */
+    const char *const *notes;
+    size_t note_count;
+} pph_advice;
+
+/*
+ * Plans one comparison with each family that can compare. `need` is a list like `params`, with the
+ * keys unit, max_size, close, far, error_log2 and guarantee, the weakest that will do.
+ */
+PPH_API pph_status pph_advise(pph_client *client, const char *const *need,
+                              const pph_advice **advice);
 
 /* `seed` is PPH_SEED_SIZE bytes, or NULL for a random one. Repeating a request changes nothing. */
 PPH_API pph_status pph_create(pph_client *client, const char *name, const char *family,
@@ -166,8 +204,9 @@ PPH_API pph_status pph_hash(pph_client *client, const char *name, const void *da
 PPH_API pph_status pph_hash_fd(pph_client *client, const char *name, int fd, pph_bytes *value);
 
 /*
- * pph_hash_fd reports to `progress`, unless that is NULL. `total` is 0 if it is unknown. A result
- * other than 0 ends the call with PPH_E_CANCELLED. The function must not use the client.
+ * pph_hash_fd and pph_repair report to `progress`, unless that is NULL. `total` is 0 if it is
+ * unknown. A result other than 0 ends the call with PPH_E_CANCELLED. The function must not use the
+ * client.
  */
 typedef int pph_progress(void *context, uint64_t done, uint64_t total);
 PPH_API void pph_set_progress(pph_client *client, pph_progress *progress, void *context);
@@ -207,19 +246,40 @@ PPH_API pph_status pph_receive_batch(pph_client *client, const pph_item **items,
 
 typedef enum pph_verdict {
     PPH_FAR = 1,
-    PPH_CLOSE = 2
+    PPH_CLOSE = 2,
+    PPH_LESS = 3, /* of a against b */
+    PPH_GREATER = 4
 } pph_verdict;
 
 typedef struct pph_comparison {
     const char *json;
     pph_verdict verdict;
-    uint64_t at_least; /* no fewer units differ */
-    int has_estimate;  /* 0 where the digests cannot tell */
-    uint64_t estimate; /* a guide, with no promise */
+    uint64_t at_least;         /* no fewer units differ */
+    int has_estimate;          /* 0 where the digests cannot tell */
+    uint64_t estimate;         /* a guide, with no promise */
+    int has_distance;          /* only from families that locate, and only when close */
+    uint64_t distance;         /* exact */
+    const uint64_t *positions; /* `distance` of them: ascending, from 0 */
 } pph_comparison;
 
 PPH_API pph_status pph_compare(pph_client *client, const char *name, const void *a, size_t a_size,
                                const void *b, size_t b_size, const pph_comparison **comparison);
+
+typedef enum pph_form {
+    PPH_DIGEST = 1, /* or a sketch */
+    PPH_INPUT = 2
+} pph_form;
+
+/* This structure will not grow. */
+typedef struct pph_operand {
+    pph_form form;
+    const void *data;
+    size_t size;
+} pph_operand;
+
+/* As pph_compare, but either side may be an input that is small enough to go in the request. */
+PPH_API pph_status pph_compare_operands(pph_client *client, const char *name, pph_operand a,
+                                        pph_operand b, const pph_comparison **comparison);
 
 typedef struct pph_estimation {
     const char *json;
@@ -229,6 +289,36 @@ typedef struct pph_estimation {
 
 PPH_API pph_status pph_estimate(pph_client *client, const char *name, const void *a, size_t a_size,
                                 const void *b, size_t b_size, const pph_estimation **estimation);
+
+/* ---- Updating and repairing */
+
+/*
+ * Turns the digest or sketch of an input into that of the same input with `size` bytes at `offset`
+ * overwritten. The range is whole units inside the input, and may be of any size.
+ *
+ * Nothing can check `old_data`. If it is not what the input held, the result is a valid digest of
+ * an input that never existed, and for bits and bytes, pph_repair would write that input.
+ */
+PPH_API pph_status pph_update(pph_client *client, const char *name, const void *digest,
+                              size_t digest_size, uint64_t offset, const void *old_data,
+                              const void *new_data, size_t size, pph_bytes *updated);
+
+typedef struct pph_mending {
+    const char *json;
+    uint64_t distance; /* units that were damaged, missing or extra */
+    uint64_t length;   /* of the original, in bytes */
+} pph_mending;
+
+/*
+ * Rebuilds the input that `sketch` was made from, out of all that can be read from `damaged_fd`,
+ * which may be a pipe. `out_fd` is another file: regular, empty, and open to read and write but not
+ * to append. On success it holds the original, checked against the sketch, and its offset is 0.
+ * A failure leaves it empty; PPH_E_BEYOND_REPAIR means that the copy is too far from the original.
+ *
+ * Progress is reported for two passes, each from 0: over the copy, and then over the result.
+ */
+PPH_API pph_status pph_repair(pph_client *client, const char *name, const void *sketch, size_t size,
+                              int damaged_fd, int out_fd, const pph_mending **mending);
 
 #ifdef __cplusplus
 }

@@ -1,7 +1,9 @@
 #include "client/lib/result.h"
 
 #include <errno.h>
+#include <string.h>
 
+#include "common/bytes.h"
 #include "proto/reflect.h"
 
 json_t *pph_result_object(pph_client *client, const ProtobufCMessage *message)
@@ -30,13 +32,16 @@ char *pph_result_dump(pph_client *client, const json_t *value, size_t flags)
     return text;
 }
 
-bool pph_result_json(pph_client *client, const ProtobufCMessage *message, const char **json)
+bool pph_result_line(pph_client *client, json_t *object, const char **json)
 {
-    json_t *object = pph_result_object(client, message);
-
     *json = object ? pph_result_dump(client, object, 0) : NULL;
     json_decref(object);
     return *json != NULL;
+}
+
+bool pph_result_json(pph_client *client, const ProtobufCMessage *message, const char **json)
+{
+    return pph_result_line(client, pph_result_object(client, message), json);
 }
 
 void *pph_result_array(pph_client *client, size_t count, size_t size)
@@ -55,6 +60,45 @@ static bool is_complete(const Pph__V1__Description *message, bool named)
            message->has_error_log2 && message->has_output_bytes;
 }
 
+static unsigned calls_of(const Pph__V1__Description *message)
+{
+    static const struct {
+        const char *name;
+        unsigned bit;
+    } known[] = {
+        {"compare", PPH_CAN_COMPARE},
+        {"estimate", PPH_CAN_ESTIMATE},
+        {"update", PPH_CAN_UPDATE},
+        {"repair", PPH_CAN_REPAIR},
+    };
+    unsigned calls = 0;
+
+    for (size_t i = 0; i < message->n_calls; i++)
+        for (size_t j = 0; j < COUNT_OF(known); j++)
+            if (!strcmp(message->calls[i], known[j].name))
+                calls |= known[j].bit;
+    return calls;
+}
+
+/* NULL unless the family has a parameter of that name, and it is set. */
+static const void *find_param(const Pph__V1__Params *params, const char *name)
+{
+    const ProtobufCMessage *body = pph_params_body(params);
+    const ProtobufCFieldDescriptor *field =
+        body ? protobuf_c_message_descriptor_get_field_by_name(body->descriptor, name) : NULL;
+
+    return field && pph_field_count(body, field) ? pph_field_value(body, field) : NULL;
+}
+
+static uint64_t unit_bytes_of(const Pph__V1__Params *params)
+{
+    const Pph__V1__Unit *const *unit = find_param(params, "unit");
+
+    if (!unit)
+        return 0;
+    return (*unit)->size_case == PPH__V1__UNIT__SIZE_BYTES ? (*unit)->bytes : 1;
+}
+
 bool pph_result_description(pph_client *client, const Pph__V1__Description *message, bool named,
                             const pph_description **result)
 {
@@ -71,6 +115,7 @@ bool pph_result_description(pph_client *client, const Pph__V1__Description *mess
         return false;
 
     const ProtobufCFieldDescriptor *member = pph_params_member(message->params);
+    const uint64_t *close = find_param(message->params, "close");
     out->family = member ? pph_field_word(member) : (struct pph_word){"unknown"};
     out->kind = pph_enum_word(&pph__v1__kind__descriptor, (int)message->kind);
     out->guarantee = pph_enum_word(&pph__v1__guarantee__descriptor, (int)message->guarantee);
@@ -83,6 +128,11 @@ bool pph_result_description(pph_client *client, const Pph__V1__Description *mess
         .promise = message->promise,
         .error_log2 = message->error_log2,
         .output_bytes = message->output_bytes,
+        .calls = calls_of(message),
+        .max_input_bytes = message->max_input_bytes,
+        .floor_bits = message->floor_bits,
+        .unit_bytes = unit_bytes_of(message->params),
+        .close = close ? *close : 0,
     };
     *result = &out->description;
     return pph_result_json(client, &message->base, &out->description.json);

@@ -11,7 +11,10 @@ json_t *pph_result_object(pph_client *client, const ProtobufCMessage *message);
 /* Prints `value` with jansson's `flags`, and a NUL after it. NULL with the fault set. */
 char *pph_result_dump(pph_client *client, const json_t *value, size_t flags);
 
-/* Both of those, on one line. */
+/* Prints `object`, which it takes over, on one line. If that is NULL, the fault is already set. */
+bool pph_result_line(pph_client *client, json_t *object, const char **json);
+
+/* `message` as JSON, on one line. */
 bool pph_result_json(pph_client *client, const ProtobufCMessage *message, const char **json);
 
 /* NULL with the fault set. */

@@ -4,14 +4,13 @@
  *
  * sendfile and mmap would save a copy more, but they raise SIGPIPE and SIGBUS.
  */
-#include <errno.h>
-#include <poll.h>
+#include "client/lib/stream.h"
+
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #include "client/lib/batch.h"
 #include "client/lib/call.h"
+#include "client/lib/source.h"
 #include "common/bytes.h"
 #include "proto/frame.h"
 
@@ -117,8 +116,7 @@ static void abandon(pph_client *client)
         pph_call_receive(client, PPH_RESULT(ERROR));
 }
 
-/* Abandons the stream for a reason of our own, which stands unless the connection fails too. */
-static bool give_up(pph_client *client)
+bool pph_stream_give_up(pph_client *client)
 {
     struct pph_fault reason = client->fault;
 
@@ -211,57 +209,29 @@ pph_status pph_hash(pph_client *client, const char *name, const void *data, size
     return pph_client_status(client, ok);
 }
 
-/* How much is left in a regular file or on a disk; 0 if that is unknown. */
-static uint64_t bytes_left(int fd)
-{
-    struct stat status;
-    off_t at = lseek(fd, 0, SEEK_CUR), end = 0;
-
-    if (at < 0 || fstat(fd, &status))
-        return 0;
-    if (S_ISREG(status.st_mode)) {
-        end = status.st_size;
-    } else if (S_ISBLK(status.st_mode)) {
-        end = lseek(fd, 0, SEEK_END);
-        lseek(fd, at, SEEK_SET);
-    }
-    return end > at ? (uint64_t)(end - at) : 0;
-}
-
 /* Adds to the chunk, which must have room, or else finds the end of the input. */
 static bool read_some(pph_client *client, int fd, bool *ended)
 {
-    for (;;) {
-        ssize_t got = read(fd, chunk_data(client) + chunk_size(client), chunk_room(client));
-        if (got >= 0) {
-            pph_buf_commit(&client->chunk, (size_t)got);
-            *ended = !got;
-            return true;
-        }
-        if (errno == EAGAIN)
-            poll(&(struct pollfd){.fd = fd, .events = POLLIN}, 1, -1);
-        else if (errno != EINTR)
-            return pph_fail(&client->fault, LOCAL_FAULT(FILE), "cannot read the input: %s",
-                            strerror(errno));
-    }
-}
+    size_t got;
 
-static bool report(pph_client *client, uint64_t done, uint64_t total)
-{
-    return !client->progress || !client->progress(client->progress_context, done, total) ||
-           pph_fail(&client->fault, FAULT(CANCELLED), "cancelled by the caller");
+    if (!pph_source_read(client, fd, chunk_data(client) + chunk_size(client), chunk_room(client),
+                         &got))
+        return false;
+    pph_buf_commit(&client->chunk, got);
+    *ended = !got;
+    return true;
 }
 
 static bool hash_fd(pph_client *client, const char *name, int fd, pph_bytes *value)
 {
-    uint64_t total = bytes_left(fd), done = 0;
+    uint64_t total = pph_source_left(fd), done = 0;
     bool ended = false;
 
     while (!ended && chunk_room(client))
         if (!read_some(client, fd, &ended))
             return false;
     if (ended)
-        return report(client, chunk_size(client), total) &&
+        return pph_source_report(client, chunk_size(client), total) &&
                pph_batch_hash_one(client, name, chunk_data(client), chunk_size(client), value);
 
     if (!open_stream(client, name, total))
@@ -270,8 +240,8 @@ static bool hash_fd(pph_client *client, const char *name, int fd, pph_bytes *val
         done += chunk_size(client);
         if (!push_chunk(client))
             return false;
-        if (!report(client, done, total) || !read_some(client, fd, &ended))
-            return give_up(client);
+        if (!pph_source_report(client, done, total) || !read_some(client, fd, &ended))
+            return pph_stream_give_up(client);
     }
     return end_stream(client, value);
 }

@@ -1,0 +1,12 @@
+/* Results about the session's instance: as JSON with --json, and otherwise in words and its unit.
+ */
+#ifndef PPH_CLI_ANSWER_H
+#define PPH_CLI_ANSWER_H
+
+#include "client/cli/session.h"
+
+void answer_comparison(const struct session *session, const pph_comparison *result);
+void answer_estimation(const struct session *session, const pph_estimation *result);
+void answer_mending(const struct session *session, const pph_mending *result);
+
+#endif
