@@ -22,11 +22,20 @@ PKG_CHECK_MODULES([PROTOBUF], [libprotobuf-c >= 1.3])
 PKG_CHECK_MODULES([JANSSON], [jansson >= 2.11])
 PKG_CHECK_MODULES([EVENT], [libevent_core >= 2.1 libevent_pthreads])
 PKG_CHECK_MODULES([CRYPTO], [libcrypto >= 3.0])
-PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.24])
+PKG_CHECK_MODULES([SSL], [libssl >= 3.0 libcrypto])
+PKG_CHECK_MODULES([SQLITE], [sqlite3 >= 3.27])
 PKG_CHECK_MODULES([CHECK], [check >= 0.15], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test $have_check = yes])
 AC_CHECK_PROGS([PYTHON], [python3], [false])
 AC_CHECK_FUNCS([sched_getaffinity])
+
+AC_ARG_WITH([systemd], [AS_HELP_STRING([--without-systemd],
+  [leave out readiness, the watchdog and socket activation])])
+AS_IF([test "$with_systemd" != no], [
+  PKG_CHECK_MODULES([SYSTEMD], [libsystemd],
+    [AC_DEFINE([HAVE_SYSTEMD], [1], [Define if libsystemd is used.])],
+    [AS_IF([test "$with_systemd" = yes], [AC_MSG_ERROR([libsystemd is missing])])])
+])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AC_ARG_ENABLE([vector], [AS_HELP_STRING([--disable-vector], [build only the portable kernel])])
