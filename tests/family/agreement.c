@@ -159,9 +159,7 @@ void check_agreement(const char *family, model_hash *hash, const struct agreemen
     trial->row = row;
     trial->hash = hash;
     trial->model = (struct model){planned.design.params, seed_from(seed)};
-    for (const char *const *name = kernel_names; *name; name++) {
-        if (!kernel_select(*name))
-            continue;
+    for_each_kernel() {
         trial->function = new_function_of(&planned.design, seed);
         if (!trial->count)
             add_samples(trial);

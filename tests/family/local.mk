@@ -3,6 +3,7 @@ libmodel_la_SOURCES = \
 	tests/family/agreement.c tests/family/agreement.h \
 	tests/family/collisions.c tests/family/collisions.h \
 	tests/family/inputs.c tests/family/inputs.h \
+	tests/family/locating.c tests/family/locating.h \
 	tests/family/model.c tests/family/model.h \
 	tests/family/subject.c tests/family/subject.h
 libmodel_la_CFLAGS = $(TEST_CFLAGS)
@@ -15,8 +16,12 @@ FAMILY_TESTS = \
 	tests/family/test_frozen \
 	tests/family/test_function \
 	tests/family/test_kernel \
+	tests/family/test_locate \
+	tests/family/test_order \
 	tests/family/test_prf \
-	tests/family/test_universal
+	tests/family/test_syndrome \
+	tests/family/test_universal \
+	tests/family/test_update
 check_PROGRAMS += $(FAMILY_TESTS)
 TESTS += $(FAMILY_TESTS)
 
@@ -40,10 +45,28 @@ tests_family_test_kernel_SOURCES = tests/family/test_kernel.c
 tests_family_test_kernel_CFLAGS = $(TEST_CFLAGS)
 tests_family_test_kernel_LDADD = $(FAMILY_LIBS)
 
+tests_family_test_locate_SOURCES = tests/family/test_locate.c
+tests_family_test_locate_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_locate_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_order_SOURCES = tests/family/test_order.c
+tests_family_test_order_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_order_LDADD = $(FAMILY_LIBS)
+
 tests_family_test_prf_SOURCES = tests/family/test_prf.c
 tests_family_test_prf_CFLAGS = $(TEST_CFLAGS)
 tests_family_test_prf_LDADD = $(FAMILY_LIBS)
 
+tests_family_test_syndrome_SOURCES = tests/family/test_syndrome.c
+tests_family_test_syndrome_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_syndrome_LDADD = $(FAMILY_LIBS)
+
 tests_family_test_universal_SOURCES = tests/family/test_universal.c
 tests_family_test_universal_CFLAGS = $(TEST_CFLAGS)
 tests_family_test_universal_LDADD = $(FAMILY_LIBS)
+
+tests_family_test_update_SOURCES = tests/family/test_update.c
+tests_family_test_update_CFLAGS = $(TEST_CFLAGS)
+tests_family_test_update_LDADD = $(FAMILY_LIBS)
+
+include tests/family/sparse.mk

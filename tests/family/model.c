@@ -190,6 +190,11 @@ static uint64_t reduce(struct word a)
     return a.high;
 }
 
+uint64_t model_product(uint64_t a, uint64_t b)
+{
+    return reduce(carryless_product(a, b));
+}
+
 struct word model_dot(struct word a, struct word b)
 {
     struct word sum = {0, 0};
@@ -308,16 +313,22 @@ double model_collision_log2(unsigned bits, uint64_t size)
 struct word *model_leaves(const struct model *model, uint64_t unit_bits, const uint8_t *data,
                           size_t size)
 {
+    return model_leaves_from(model, unit_bits, data, size, 0);
+}
+
+struct word *model_leaves_from(const struct model *model, uint64_t unit_bits, const uint8_t *data,
+                               size_t size, uint64_t first)
+{
     struct universal_key *key = new_universal_key(model);
     size_t count = model_positions(unit_bits, size), unit = (size_t)(unit_bits / 8);
     struct word *leaves = new_array(count, sizeof *leaves);
 
     for (size_t i = 0; i < count; i++) {
         if (unit <= 1)
-            leaves[i] = (struct word){i, unit ? data[i] : model_bit(data, i)};
+            leaves[i] = (struct word){first + i, unit ? data[i] : model_bit(data, i)};
         else
-            leaves[i] =
-                long_polynomial(key, 128, data + i * unit, min_zu(unit, size - i * unit), i);
+            leaves[i] = long_polynomial(key, 128, data + i * unit, min_zu(unit, size - i * unit),
+                                        first + i);
     }
     model_encrypt(model, leaves, count);
     free(key);

@@ -37,6 +37,9 @@ uint64_t model_unit_bits(const Pph__V1__Unit *unit);
 size_t model_positions(uint64_t unit_bits, size_t size);
 unsigned model_bit(const uint8_t *data, size_t position);
 
+/* In GF(2^64). */
+uint64_t model_product(uint64_t a, uint64_t b);
+
 struct word model_dot(struct word a, struct word b);
 
 /* The sum of `universal`, before it is mixed. For 64 bits the high half is 0. */
@@ -51,5 +54,9 @@ void model_encrypt(const struct model *model, struct word *words, size_t count);
 /* The leaf of each position, to be freed. */
 struct word *model_leaves(const struct model *model, uint64_t unit_bits, const uint8_t *data,
                           size_t size);
+
+/* The same for units that start at the position `first`. */
+struct word *model_leaves_from(const struct model *model, uint64_t unit_bits, const uint8_t *data,
+                               size_t size, uint64_t first);
 
 #endif

@@ -3,6 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "daemon/kernel/kernel.h"
 #include "proto/reflect.h"
 
 struct seed seed_from(uint64_t number)
@@ -59,6 +60,14 @@ struct function *new_function(const char *family, const char *params, uint64_t s
     struct function *function = new_function_of(&planned.design, seed);
     planned_free(&planned);
     return function;
+}
+
+bool select_next_kernel(size_t *cursor)
+{
+    while (kernel_names[*cursor])
+        if (kernel_select(kernel_names[(*cursor)++]))
+            return true;
+    return false;
 }
 
 json_t *new_resolved_json(const struct design *design)
@@ -149,10 +158,59 @@ uint8_t *hash_in_pieces(const struct function *function, const uint8_t *data, si
     return out;
 }
 
+uint8_t *hash_piece(const struct function *function, struct piece piece, uint64_t length)
+{
+    uint8_t *out = new_array(function->design.output_bytes, 1);
+    void *state = function_state(function);
+
+    require(state && function_absorb(function, state, piece) &&
+                function_finish(function, state, length, out),
+            "out of memory");
+    function_release(state);
+    return out;
+}
+
+/* As protobuf-c would give it: alone in its allocation, and with no address if it is empty. */
+static ProtobufCBinaryData new_field(const uint8_t *data, size_t size)
+{
+    return (ProtobufCBinaryData){size, size ? new_copy(data, size) : NULL};
+}
+
+uint8_t *try_update(const struct function *function, const uint8_t *digest, struct piece old,
+                    const uint8_t *fresh, size_t fresh_size, struct pph_fault *fault)
+{
+    Pph__V1__Update update = PPH__V1__UPDATE__INIT;
+    uint8_t *out = new_array(function->design.output_bytes, 1);
+
+    update.digest = (ProtobufCBinaryData){function->design.output_bytes, (uint8_t *)digest};
+    update.offset = old.offset;
+    update.old_data = new_field(old.data, old.size);
+    update.new_data = new_field(fresh, fresh_size);
+    update.has_digest = update.has_offset = update.has_old_data = update.has_new_data = true;
+    if (!digest_update(function, &update, out, fault)) {
+        free(out);
+        out = NULL;
+    }
+    free(update.new_data.data);
+    free(update.old_data.data);
+    return out;
+}
+
+uint8_t *new_updated(const struct function *function, const uint8_t *digest, struct piece old,
+                     const uint8_t *fresh)
+{
+    struct pph_fault fault;
+    uint8_t *out = try_update(function, digest, old, fresh, old.size, &fault);
+
+    require(out, "%s", fault.text);
+    return out;
+}
+
 Pph__V1__Operand digest_operand(const uint8_t *data, size_t size)
 {
-    Pph__V1__Operand operand = PPH__V1__OPERAND__INIT;
+    Pph__V1__Operand operand;
 
+    pph__v1__operand__init(&operand);
     operand.form_case = PPH__V1__OPERAND__FORM_DIGEST;
     operand.digest = (ProtobufCBinaryData){size, (uint8_t *)data};
     return operand;
@@ -160,8 +218,9 @@ Pph__V1__Operand digest_operand(const uint8_t *data, size_t size)
 
 Pph__V1__Operand input_operand(const uint8_t *data, size_t size)
 {
-    Pph__V1__Operand operand = PPH__V1__OPERAND__INIT;
+    Pph__V1__Operand operand;
 
+    pph__v1__operand__init(&operand);
     operand.form_case = PPH__V1__OPERAND__FORM_INPUT;
     operand.input = (ProtobufCBinaryData){size, (uint8_t *)data};
     return operand;

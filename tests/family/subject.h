@@ -33,6 +33,10 @@ void planned_free(struct planned *planned);
 struct function *new_function(const char *family, const char *params, uint64_t seed);
 struct function *new_function_of(const struct design *design, uint64_t seed);
 
+/* Selects each kernel that can run, the best last. Make functions inside the loop. */
+#define for_each_kernel() for (size_t kernel_cursor = 0; select_next_kernel(&kernel_cursor);)
+bool select_next_kernel(size_t *cursor);
+
 json_t *new_resolved_json(const struct design *design);
 
 /* Each returns output_bytes, to be freed. */
@@ -45,6 +49,15 @@ uint8_t *hash_whole(const struct function *function, const uint8_t *data, size_t
  */
 uint8_t *hash_in_pieces(const struct function *function, const uint8_t *data, size_t size,
                         const size_t *cuts, size_t count, struct random *shuffle);
+
+/* Of an input of `length` bytes in which nothing but `piece` was hashed. */
+uint8_t *hash_piece(const struct function *function, struct piece piece, uint64_t length);
+
+/* Overwrites `old` with `fresh`. NULL if that is refused. */
+uint8_t *try_update(const struct function *function, const uint8_t *digest, struct piece old,
+                    const uint8_t *fresh, size_t fresh_size, struct pph_fault *fault);
+uint8_t *new_updated(const struct function *function, const uint8_t *digest, struct piece old,
+                     const uint8_t *fresh);
 
 /* Neither makes a copy. */
 Pph__V1__Operand digest_operand(const uint8_t *data, size_t size);

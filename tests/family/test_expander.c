@@ -382,6 +382,50 @@ START_TEST(changes_of_length_count_as_differences)
 }
 END_TEST
 
+START_TEST(a_length_that_contradicts_the_buckets_is_refused)
+{
+    struct function *function = new_function("expander", promises[_i].params, 3);
+    size_t size = promises[_i].size, output_bytes = function->design.output_bytes;
+    const size_t lengths[] = {0, size / 2, size - 1, size + 1, 2 * size};
+    uint8_t *data = new_random(&(struct random){3}, size);
+    uint8_t *digest = hash_whole(function, data, size), *altered = new_copy(digest, output_bytes);
+    Pph__V1__Operand operands[] = {digest_operand(digest, output_bytes),
+                                   digest_operand(altered, output_bytes)};
+    struct pph_arena arena = {0};
+    struct pph_fault fault;
+
+    for (size_t i = 0; i < COUNT_OF(lengths); i++) {
+        store_be64(altered + HEADER_BYTES, lengths[i]);
+        for (size_t first = 0; first < 2; first++) {
+            Pph__V1__Comparison comparison = PPH__V1__COMPARISON__INIT;
+            require(!digest_compare(function, &operands[first], &operands[!first], &comparison,
+                                    &arena, &fault),
+                    "took a length of %zu for %zu", lengths[i], size);
+            ck_assert_int_eq(fault.code, FAULT(BAD_DIGEST));
+        }
+    }
+    pph_arena_free(&arena);
+    free(altered);
+    free(digest);
+    free(data);
+    function_free(function);
+}
+END_TEST
+
+START_TEST(lengths_far_apart_outweigh_close_buckets)
+{
+    struct function *function = new_function("expander", "{'close': 16, 'far': 64}", 1);
+    uint8_t *a = hash_whole(function, BYTES("a")), *b = hash_whole(function, BYTES("b"));
+
+    ck_assert_int_eq(compare_digests(function, a, b).verdict, PPH__V1__VERDICT__VERDICT_CLOSE);
+    store_be64(b + HEADER_BYTES, 1 + 64);
+    ck_assert_int_eq(compare_digests(function, a, b).verdict, PPH__V1__VERDICT__VERDICT_FAR);
+    free(b);
+    free(a);
+    function_free(function);
+}
+END_TEST
+
 /* ---- Adversaries who know the graph. Their units are bytes, and they start from zeros. */
 
 static bool set_is_close(const struct function *function, const uint8_t *members, size_t size)
@@ -604,6 +648,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_given_graph_is_taken_only_if_it_meets_the_bound);
     add_table_test(tests, changed_units_get_the_promised_verdict, promises);
     add_table_test(tests, changes_of_length_count_as_differences, promises);
+    add_table_test(tests, a_length_that_contradicts_the_buckets_is_refused, promises);
+    tcase_add_test(tests, lengths_far_apart_outweigh_close_buckets);
     tcase_add_test(tests, a_tiny_graph_has_no_bad_far_set);
     tcase_add_test(tests, the_verdict_is_the_count_of_touched_buckets);
     tcase_add_test(tests, weak_graphs_are_bad_no_more_often_than_planned);

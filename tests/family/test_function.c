@@ -41,6 +41,42 @@ static const struct {
     {"distance", "{'buckets': 301}", FAULT(BAD_ARGUMENT), "even"},
     {"distance", "{'buckets': 32}", FAULT(INFEASIBLE), "try "},
     {"distance", "{'levels': 3}", FAULT(INFEASIBLE), "try "},
+    {"exact", "{}", FAULT(BAD_ARGUMENT), "close"},
+    {"exact", "{'close': 1, 'unit': 0}", FAULT(BAD_ARGUMENT), "unit"},
+    {"exact", "{'close': 1, 'max_size': 0}", FAULT(BAD_ARGUMENT), "max_size"},
+    {"exact", "{'close': 4097}", FAULT(INFEASIBLE), "try "},
+    {"syndrome", "{}", FAULT(BAD_ARGUMENT), "close"},
+    {"syndrome", "{'close': 4096, 'unit': '1M'}", FAULT(INFEASIBLE), "try "},
+    {"order", "{'gap': 1}", FAULT(BAD_ARGUMENT), "input_bits"},
+    {"order", "{'input_bits': 0, 'gap': 1}", FAULT(BAD_ARGUMENT), "input_bits"},
+    {"order", "{'input_bits': 8, 'gap': 0}", FAULT(BAD_ARGUMENT), "gap"},
+    {"order", "{'input_bits': 8, 'gap': 256}", FAULT(BAD_ARGUMENT), "gap"},
+    {"sparse", "{}", FAULT(BAD_ARGUMENT), "close"},
+    {"sparse", "{'close': 16, 'far': 16}", FAULT(BAD_ARGUMENT), "try "},
+    {"sparse", "{'close': 100, 'max_size': 100}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 30, 'max_size': 100}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 1000, 'far': 1001}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 10000, 'unit': 'bit', 'max_size': '1P'}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 16, 'unit': 4096, 'error_log2': -200}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 16, 'rows': 0}", FAULT(BAD_ARGUMENT), "rows"},
+    {"sparse", "{'close': 16, 'span': 0}", FAULT(BAD_ARGUMENT), "span"},
+    {"sparse", "{'close': 16, 'threshold': 200}", FAULT(BAD_ARGUMENT), "with rows"},
+    {"sparse", "{'close': 16, 'rows': 200, 'threshold': 200}", FAULT(BAD_ARGUMENT), "threshold"},
+    {"sparse", "{'close': 16, 'rows': 1000}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 16, 'rows': '16M'}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 16, 'span': 1}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 0, 'rows': 1000, 'span': 1}", FAULT(INFEASIBLE), "too slow"},
+    {"sparse", "{'close': 16, 'rows': 2000, 'threshold': 9, 'span': 9000}", FAULT(INFEASIBLE),
+     "try "},
+    {"sparse", "{'close': 1, 'sparsify': 1}", FAULT(BAD_ARGUMENT), "sparsify"},
+    {"sparse", "{'close': 1, 'sparsify': 33}", FAULT(BAD_ARGUMENT), "sparsify"},
+    {"sparse", "{'close': 1, 'sparsify': 12, 'unit': 'byte', 'max_size': '1K'}",
+     FAULT(BAD_ARGUMENT), "try "},
+    {"sparse", "{'close': 16, 'sparsify': 16}", FAULT(INFEASIBLE), "try max_size=64M"},
+    {"sparse", "{'close': 16, 'sparsify': 2, 'max_size': '64M'}", FAULT(INFEASIBLE), "try "},
+    {"sparse", "{'close': 16, 'sparsify': 16, 'far': 256}", FAULT(BAD_ARGUMENT), "try "},
+    {"sparse", "{'close': 1, 'sparsify': 32, 'max_size': '1M', 'rows': '1M'}", FAULT(INFEASIBLE),
+     "a quarter"},
 };
 
 /* Sets each of the name=value pairs that `advice` starts with. */
@@ -116,25 +152,40 @@ START_TEST(a_bad_message_is_refused_with_its_cause)
 }
 END_TEST
 
-/* A row for each family, in their order. The variant has outputs of the same size. */
+enum call {
+    COMPARE = 1,
+    ESTIMATE = 2,
+    UPDATE = 4,
+    REPAIR = 8,
+};
+
+/* A row for each family. The variant has outputs of the same size. */
 static const struct {
     const char *family, *params, *variant;
+    unsigned calls;
 } examples[] = {
-    {"universal", "{'max_size': 1000}", "{'max_size': 1001}"},
-    {"prf", "{'max_size': 1000}", "{'max_size': 1001}"},
-    {"expander", "{'max_size': 1000, 'close': 2}", "{'max_size': 999, 'close': 2}"},
-    {"distance", "{'max_size': 1000}", "{'max_size': 999}"},
+    {"universal", "{'max_size': 1000}", "{'max_size': 1001}", 0},
+    {"prf", "{'max_size': 1000}", "{'max_size': 1001}", 0},
+    {"expander", "{'max_size': 1000, 'close': 2}", "{'max_size': 999, 'close': 2}", COMPARE},
+    {"distance", "{'max_size': 1000}", "{'max_size': 999}", ESTIMATE | UPDATE},
+    {"exact", "{'max_size': 1000, 'close': 2}", "{'max_size': 999, 'close': 2}", COMPARE | UPDATE},
+    {"syndrome", "{'max_size': 1000, 'close': 2}", "{'max_size': 999, 'close': 2}",
+     COMPARE | UPDATE | REPAIR},
+    {"sparse", "{'max_size': 1000, 'close': 2}", "{'max_size': 999, 'close': 2}", COMPARE},
+    {"order", "{'input_bits': 64, 'gap': 4}", "{'input_bits': 64, 'gap': 5}", COMPARE},
 };
 
 static struct function *function;
 static uint8_t *output; /* of some short input */
 static size_t output_bytes;
+static unsigned calls;
 
 static void load_example(int index)
 {
     function = new_function(examples[index].family, examples[index].params, 1);
     output = hash_whole(function, BYTES("an input"));
     output_bytes = function->design.output_bytes;
+    calls = examples[index].calls;
 }
 
 static void unload_example(void)
@@ -202,44 +253,74 @@ START_TEST(max_size_is_inclusive)
 }
 END_TEST
 
-/* The code of the refusal, or 0. */
-static int try_call(Pph__V1__Kind kind, ProtobufCBinaryData a, ProtobufCBinaryData b)
+/* The code of the refusal, or 0. An update takes `a` alone. */
+static int try_call(enum call call, ProtobufCBinaryData a, ProtobufCBinaryData b)
 {
     Pph__V1__Operand first = digest_operand(a.data, a.len), second = digest_operand(b.data, b.len);
     Pph__V1__Comparison comparison = PPH__V1__COMPARISON__INIT;
     Pph__V1__Estimate estimate = PPH__V1__ESTIMATE__INIT;
+    Pph__V1__Update update = PPH__V1__UPDATE__INIT;
+    Pph__V1__Repair repair = PPH__V1__REPAIR__INIT;
+    Pph__V1__Mending mending = PPH__V1__MENDING__INIT;
+    uint8_t *updated = new_array(output_bytes, 1);
     struct pph_arena arena = {0};
     struct pph_fault fault;
-    bool ok = kind == PPH__V1__KIND__KIND_COMPARE
-                  ? digest_compare(function, &first, &second, &comparison, &arena, &fault)
-                  : digest_estimate(function, &first, &second, &estimate, &arena, &fault);
+    bool ok = false;
 
+    update.digest = repair.original = a;
+    repair.copy = b;
+    switch (call) {
+    case COMPARE:
+        ok = digest_compare(function, &first, &second, &comparison, &arena, &fault);
+        break;
+    case ESTIMATE:
+        ok = digest_estimate(function, &first, &second, &estimate, &arena, &fault);
+        break;
+    case UPDATE:
+        ok = digest_update(function, &update, updated, &fault);
+        break;
+    case REPAIR:
+        ok = digest_repair(function, &repair, &mending, &arena, &fault);
+        break;
+    }
     require(!ok || (estimate.low <= estimate.estimate && estimate.estimate <= estimate.high),
             "the estimate is outside its own interval");
     pph_arena_free(&arena);
+    free(updated);
     return ok ? 0 : (int)fault.code;
 }
 
-/* Tries the bytes as each operand in turn, beside the example's output. */
-static int try_operand(const uint8_t *data, size_t size)
+/* Tries the bytes as each operand of each chosen call, beside the example's output. */
+static int try_operand_of(unsigned chosen, const uint8_t *data, size_t size)
 {
     ProtobufCBinaryData good = {output_bytes, output};
     ProtobufCBinaryData suspect = {size, size ? new_copy(data, size) : NULL};
-    int code = try_call(function->design.family->kind, suspect, good);
+    int code = try_call(chosen & COMPARE ? COMPARE : ESTIMATE, suspect, good);
 
-    require(try_call(function->design.family->kind, good, suspect) == code, "the order matters");
+    for (enum call call = COMPARE; call <= REPAIR; call *= 2) {
+        if (chosen & call) {
+            require(try_call(call, suspect, good) == code, "the call matters");
+            require(call == UPDATE || try_call(call, good, suspect) == code, "the order matters");
+        }
+    }
     free(suspect.data);
     return code;
 }
 
-START_TEST(a_family_refuses_the_calls_of_other_kinds)
+static int try_operand(const uint8_t *data, size_t size)
 {
+    return try_operand_of(calls, data, size);
+}
+
+START_TEST(a_family_refuses_the_calls_that_it_lacks)
+{
+    const char *names[MAX_DIGEST_CALLS];
+
     load_example(_i);
     ProtobufCBinaryData operand = {output_bytes, output};
-    for (Pph__V1__Kind kind = PPH__V1__KIND__KIND_COMPARE; kind <= PPH__V1__KIND__KIND_SKETCH;
-         kind++)
-        ck_assert_int_eq(try_call(kind, operand, operand),
-                         kind == function->design.family->kind ? 0 : FAULT(UNSUPPORTED));
+    for (enum call call = COMPARE; call <= REPAIR; call *= 2)
+        ck_assert_int_eq(try_call(call, operand, operand), calls & call ? 0 : FAULT(UNSUPPORTED));
+    ck_assert_int_eq(digest_calls(function->design.family, names), __builtin_popcount(calls));
 }
 END_TEST
 
@@ -299,17 +380,19 @@ START_TEST(a_damaged_body_gets_an_answer_or_an_error)
     struct random random = {1};
 
     load_example(_i);
+    size_t body = output_bytes - HEADER_BYTES;
+    bool shows_length = load_be64(output + HEADER_BYTES) == strlen("an input");
     for (int trial = 0; trial < 500; trial++) {
         uint8_t *damaged = new_copy(output, output_bytes);
-        size_t at =
-            HEADER_BYTES + random_below(&random, trial % 2 ? 32 : output_bytes - HEADER_BYTES);
+        size_t at = HEADER_BYTES + random_below(&random, trial % 2 ? min_zu(body, 32) : body);
 
         random_fill(&random, damaged + at, 1 + random_below(&random, output_bytes - at));
-        int code = try_operand(damaged, output_bytes);
-        if (load_be64(damaged + HEADER_BYTES) > function->design.plan.max_input_bytes)
-            require(code == FAULT(BAD_DIGEST), "code %d for a length past max_size", code);
-        else
-            require(!code || code == FAULT(BAD_DIGEST), "code %d", code);
+        bool too_long = shows_length &&
+                        load_be64(damaged + HEADER_BYTES) > function->design.plan.max_input_bytes;
+        /* Some damage shows only beside a second digest, which an update lacks. */
+        int code =
+            try_operand_of(too_long ? calls : calls & ~(unsigned)UPDATE, damaged, output_bytes);
+        require(code == FAULT(BAD_DIGEST) || (!code && !too_long), "code %d", code);
         free(damaged);
     }
 }
@@ -323,10 +406,11 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, each_family_has_an_example);
     add_table_test(tests, resolved_parameters_resolve_to_themselves, examples);
     add_table_test(tests, planning_leaves_the_request_alone, examples);
-    add_table_test(tests, max_size_is_inclusive, examples);
-    add_table_test(tests, a_family_refuses_the_calls_of_other_kinds, examples);
-    for (int i = 0; i < (int)COUNT_OF(examples) && families[i]; i++) {
-        if (families[i]->kind == PPH__V1__KIND__KIND_HASH)
+    add_table_test(tests, a_family_refuses_the_calls_that_it_lacks, examples);
+    for (int i = 0; i < (int)COUNT_OF(examples); i++) {
+        if (strstr(examples[i].params, "max_size"))
+            tcase_add_loop_test(tests, max_size_is_inclusive, i, i + 1);
+        if (!examples[i].calls)
             continue;
         tcase_add_loop_test(tests, a_digest_of_another_instance_is_foreign, i, i + 1);
         tcase_add_loop_test(tests, a_digest_of_any_other_size_is_bad, i, i + 1);
