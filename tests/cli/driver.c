@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/resource.h>
 #include <sys/time.h>
 #include <unistd.h>
 
@@ -222,14 +223,120 @@ static void signals(void)
     expect(!setitimer(ITIMER_REAL, &(struct itimerval){0}, NULL));
 }
 
+/* The unit divides no power of two, so a part that ignored it would be refused. */
+static const pph_description *create_spare(void)
+{
+    static const char *const params[] = {"unit=1000", "close=2", "max_size=4M", NULL};
+    const pph_description *spare;
+
+    expect_ok(pph_create(client, "spare", "syndrome", params, NULL, &spare));
+    expect(spare->calls == (PPH_CAN_COMPARE | PPH_CAN_UPDATE | PPH_CAN_REPAIR));
+    expect(spare->unit_bytes == 1000 && spare->close == 2 && spare->max_input_bytes == 4 * MIB);
+    return spare;
+}
+
+static void updates(void)
+{
+    const size_t size = sizeof data - 1;
+    const pph_comparison *comparison;
+    const pph_item *items;
+    pph_bytes before, after, updated;
+
+    create_spare();
+    expect_ok(pph_hash(client, "spare", data, size, &before));
+    expect_ok(pph_hash(client, "spare", data + 1, size, &after));
+
+    /* The name is a result, and has to outlast all the parts. */
+    expect_ok(pph_update(client, create_spare()->name, before.data, before.size, 0, data, data + 1,
+                         size, &updated));
+    expect(is_same((pph_span){updated.data, updated.size}, after));
+    pph_bytes_free(&updated);
+    expect(pph_update(client, "spare", before.data, before.size, 1000, data, data + 1, size,
+                      &updated) == PPH_E_BAD_ARGUMENT);
+    expect(!updated.data);
+
+    expect_ok(pph_hash_batch(client, "spare", &(pph_span){data, 5000}, 1, &items));
+    expect_ok(pph_update(client, "spare", items->value.data, items->value.size, 3000, data + 3000,
+                         data, 1000, &updated));
+    expect_ok(pph_compare_operands(client, "spare", (pph_operand){PPH_INPUT, data, 5000},
+                                   (pph_operand){PPH_DIGEST, updated.data, updated.size},
+                                   &comparison));
+    expect(comparison->has_distance && comparison->distance == 1 && comparison->positions[0] == 3);
+    pph_bytes_free(&updated);
+    pph_bytes_free(&before);
+    pph_bytes_free(&after);
+}
+
+static int open_file(const char *path, int flags, size_t size)
+{
+    int fd = open(path, flags | O_CREAT | O_TRUNC, 0600);
+
+    expect(fd >= 0 && write(fd, data, size) == (ssize_t)size && lseek(fd, 0, SEEK_SET) == 0);
+    return fd;
+}
+
+/* Repairs the first `size` bytes of the data into `out`, which it closes. */
+static void expect_repair(pph_bytes sketch, size_t size, int out, pph_status status, size_t length)
+{
+    static uint8_t result[sizeof data];
+    int copy = open_file("copy", O_RDWR, size);
+    const pph_mending *mending;
+
+    expect(pph_repair(client, create_spare()->name, sketch.data, sketch.size, copy, out,
+                      &mending) == status);
+    if (status == PPH_OK) {
+        expect(mending->length == length && mending->distance == 2);
+        expect(read(out, result, sizeof result) == (ssize_t)length &&
+               !memcmp(result, data, length));
+    }
+    expect(lseek(out, 0, SEEK_END) == (off_t)length);
+    close(copy);
+    close(out);
+}
+
+static int cancel_at_once(void *context, uint64_t done, uint64_t total)
+{
+    (void)context;
+    return done && total;
+}
+
+static void repairs(void)
+{
+    struct rlimit usual;
+    pph_bytes sketch;
+
+    create_spare();
+    expect_ok(pph_hash(client, "spare", data, 9000, &sketch));
+    expect_repair(sketch, 7000, open_file("out", O_RDWR, 0), PPH_OK, 9000);
+    expect_repair(sketch, 6999, open_file("out", O_RDWR, 0), PPH_E_BEYOND_REPAIR, 0);
+    expect_repair(sketch, 7000, open_file("out", O_RDWR, 5), PPH_E_BAD_ARGUMENT, 5);
+    expect_repair(sketch, 7000, open_file("out", O_WRONLY, 0), PPH_E_BAD_ARGUMENT, 0);
+    expect_repair(sketch, 7000, open_file("out", O_RDWR | O_APPEND, 0), PPH_E_BAD_ARGUMENT, 0);
+    expect_repair(sketch, 0, open_file("copy", O_RDWR, 0), PPH_E_BAD_ARGUMENT, 0);
+
+    signal(SIGXFSZ, SIG_DFL);
+    expect(!getrlimit(RLIMIT_FSIZE, &usual));
+    expect(!setrlimit(RLIMIT_FSIZE, &(struct rlimit){8999, usual.rlim_max}));
+    expect_repair(sketch, 7000, open_file("out", O_RDWR, 0), PPH_E_FILE, 0);
+    expect(!setrlimit(RLIMIT_FSIZE, &usual));
+
+    pph_set_progress(client, cancel_at_once, NULL);
+    expect_repair(sketch, 7000, open_file("out", O_RDWR, 0), PPH_E_CANCELLED, 0);
+    stream(10, 1);
+    pph_bytes_free(&sketch);
+}
+
 int main(int argc, char **argv)
 {
     static const struct {
         const char *name;
         void (*run)(void);
     } scenarios[] = {
-        {"routes", routes}, {"items", items_fail_alone}, {"pipeline", pipeline}, {"limits", limits},
-        {"order", order},   {"failures", failures},      {"signals", signals},
+        {"routes", routes},     {"items", items_fail_alone},
+        {"pipeline", pipeline}, {"limits", limits},
+        {"order", order},       {"failures", failures},
+        {"signals", signals},   {"updates", updates},
+        {"repairs", repairs},
     };
 
     for (size_t i = 0; i < sizeof data; i++)

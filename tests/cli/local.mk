@@ -1,14 +1,18 @@
 CLI_TESTS = \
+	tests/cli/test_advice.py \
 	tests/cli/test_compare.py \
 	tests/cli/test_daemon.py \
+	tests/cli/test_exact.py \
 	tests/cli/test_hash.py \
 	tests/cli/test_instances.py \
 	tests/cli/test_library.py \
 	tests/cli/test_lines.py \
 	tests/cli/test_output.py \
+	tests/cli/test_repair.py \
+	tests/cli/test_update.py \
 	tests/cli/test_usage.py
 TESTS += $(CLI_TESTS)
-EXTRA_DIST += $(CLI_TESTS)
+EXTRA_DIST += $(CLI_TESTS) tests/support/peer.py
 
 check_PROGRAMS += tests/cli/driver
 tests_cli_driver_SOURCES = tests/cli/driver.c

@@ -1,6 +1,6 @@
 """pph compare, sketch and estimate."""
 
-from support import DISK, ServedCase, change, noise
+from support import DISK, ServedCase, change, damage, noise
 
 ORIGINAL = noise(1 << 20)
 
@@ -73,6 +73,14 @@ class Comparing(ServedCase):
                                           *operands)
                     self.assertEqual(output, "")
 
+    def test_bad_digest_is_found_before_the_input_is_read(self):
+        self.write("cut", self.read("a.digest")[:-1])
+        self.refused_unread("^pph: cut: .*cut short", "compare", "disk", "-", "@cut")
+        self.refused_unread("^pph: cut: .*cut short", "compare", "disk", "@cut", "-")
+
+    def test_no_positions_without_a_distance(self):
+        self.assertFalse({"distance", "positions"} & set(self.object("compare", "disk", "a", "a")))
+
     def test_digests_larger_than_a_frame(self):
         self.serve_with_limits(max_frame=65536)
         wide = self.create("wide", *DISK[:3], "close=1000", "far=3000")
@@ -122,4 +130,58 @@ class Estimating(ServedCase):
 
     def test_foreign_sketch_is_named(self):
         self.pph("create", "other", "distance", "max_size=1G")
-        self.refused("^pph: sketch: .*another instance", "estimate", "other", "a", "@sketch")
+        self.refused_unread("^pph: sketch: .*another instance", "estimate", "other", "-", "@sketch")
+
+
+class Sparse(ServedCase):
+    def test_verdicts_at_large_thresholds(self):
+        for unit in ["bit", "byte", 16]:
+            name = f"wide-{unit}"
+            plan = self.create(name, "sparse", f"unit={unit}", "close=10000", "far=40000")
+            self.assertLess(plan["output_bytes"], 256)
+            self.pph("hash", name, self.write("a", ORIGINAL), "-o", "digest")
+            for count, verdict, status in [(0, "close", 0), (10000, "close", 0), (40000, "far", 1)]:
+                with self.subTest(unit=unit, count=count):
+                    result = self.object("compare", name, "@digest", "-", status=status,
+                                         input=damage(ORIGINAL, unit, range(count)))
+                    self.assertEqual(result["verdict"], verdict)
+                    self.assertNotIn("positions", result)
+
+
+class Ordering(ServedCase):
+    def prepare(self, *params):
+        """Two numbers just over the gap apart, as inputs and as digests."""
+        plan = self.create("rank", "order", "input_bits=32", "gap=1024", *params)
+        for name, number in [("low", 70_000), ("high", 71_025)]:
+            self.pph("hash", "rank", self.write(name, number.to_bytes(4, "big")), "-o", f"{name}.d")
+        return plan
+
+    def assert_ordered(self, low, high):
+        self.assertEqual(self.object("compare", "rank", low, high), {"verdict": "less"})
+        self.assertEqual(self.object("compare", "rank", high, low, status=1),
+                         {"verdict": "greater"})
+
+    def test_every_form_of_operand(self):
+        self.prepare()
+        for low, high in [("low", "high"), ("@low.d", "high"), ("@low.d", "@high.d")]:
+            with self.subTest(low=low, high=high):
+                self.assert_ordered(low, high)
+
+    def test_plain_needs_an_input(self):
+        self.prepare("plain=true")
+        for low, high in [("low", "high"), ("@low.d", "high"), ("low", "@high.d")]:
+            with self.subTest(low=low, high=high):
+                self.assert_ordered(low, high)
+        self.refused("two digests cannot be compared", "compare", "rank", "@low.d", "@high.d")
+
+    def test_reads_like_an_answer(self):
+        promise = self.prepare()["promise"]
+        for answer, status, operands in [("LESS", 0, ["-", "high"]), ("GREATER", 1, ["high", "-"])]:
+            text = self.pph("compare", "rank", *operands, input=self.read("low"), status=status)
+            self.assertEqual(" ".join(text.split()), f"{answer} {promise}")
+
+    def test_input_of_the_wrong_size_is_named(self):
+        self.prepare()
+        for content in [b"", b"abc", b"abcde"]:
+            self.refused("^pph: odd: .*4 bytes", "compare", "rank", "low",
+                         self.write("odd", content))

@@ -1,33 +1,12 @@
 """libpph: against a real daemon through tests/cli/driver.c, and against a peer that misbehaves."""
 
-import contextlib
+import os
 import socket
-import threading
 
-from support import PATIENCE, Case, ServedCase
+from peer import (ADVICE, COMPARISON, DESCRIPTION, DONE, ERROR, ESTIMATE, FRAGMENT, INFO, MENDING,
+                  RECORD, VALUES, PeerCase, answer, description, error, info)
+from support import PATIENCE, ServedCase
 from wire import field, frame, message, read_frame
-
-VALUES, ERROR, DONE, FRAGMENT, COMPARISON, ESTIMATE = range(2, 8)
-INFO, DESCRIPTION, RECORD = 16, 18, 20
-HASH_KIND, COMPARE_KIND, SKETCH_KIND = 1, 2, 3
-
-
-def answer(call, kind, content):
-    return frame(message(call, kind, content))
-
-
-def error(code, text):
-    return field(1, code) + field(2, text)
-
-
-def info(max_frame=65536):
-    return answer(1, INFO, field(7, field(1, max_frame) + field(2, 1 << 20) + field(3, 100)))
-
-
-def description(kind=HASH_KIND, promise=b"a promise"):
-    return answer(2, DESCRIPTION, b"".join([
-        field(1, b"ids"), field(2, field(2, b"")), field(3, kind), field(4, 1), field(5, -64.0),
-        field(6, 2), field(7, promise), field(9, bytes(16))]))
 
 
 def fragment(data, last=0, call=3):
@@ -63,6 +42,14 @@ class RealDaemon(ServedCase):
     def test_signals_do_not_interrupt(self):
         self.drive("signals")
 
+    def test_update_of_any_size(self):
+        self.serve_with_limits(max_message=1 << 20)
+        self.create("ids", "prf")
+        self.drive("updates")
+
+    def test_repair_minds_its_output(self):
+        self.drive("repairs")
+
     def test_daemon_survives_malformed_frames(self):
         self.launch("--state", "other", "--listen", "unix:socket")
         with socket.socket(socket.AF_UNIX) as client, client.makefile("rb") as stream:
@@ -77,36 +64,7 @@ class RealDaemon(ServedCase):
                                      "other/admin.token")["instances"], 0)
 
 
-class BadPeer(Case):
-    @contextlib.contextmanager
-    def peer(self, *replies, hang_up=False):
-        """Sends each reply after reading one frame. Then it reads no more."""
-        finished = threading.Event()
-
-        def serve():
-            connection = listener.accept()[0]
-            with contextlib.suppress(ConnectionError), connection:
-                with connection.makefile("rb") as stream:
-                    for reply in replies:
-                        read_frame(stream)
-                        connection.sendall(reply)
-                if not hang_up:
-                    finished.wait()
-
-        with socket.socket(socket.AF_UNIX) as listener:
-            listener.settimeout(PATIENCE)
-            listener.bind(str(self.folder / "peer"))
-            listener.listen()
-            self.env["PPH_SERVER"] = "unix:peer"
-            thread = threading.Thread(target=serve, daemon=True)
-            thread.start()
-            try:
-                yield
-            finally:
-                finished.set()
-                (self.folder / "peer").unlink()
-            thread.join()
-
+class BadPeer(PeerCase):
     def test_answer_in_fragments_is_joined(self):
         whole = message(3, VALUES, field(1, b"\xab\xcd"))
         with self.peer(info(), description(),
@@ -177,9 +135,84 @@ class BadPeer(Case):
 
     def test_only_a_clear_close_is_close(self):
         operands = ("ids", "@" + self.write("a", "a"), "@a")
-        with self.peer(info(), description(COMPARE_KIND), answer(3, COMPARISON, b"")):
+        with self.peer(info(), description("compare"), answer(3, COMPARISON, b"")):
             self.refused("no verdict", "compare", *operands)
-        with self.peer(info(), description(COMPARE_KIND), answer(3, COMPARISON, field(1, 77))):
+        with self.peer(info(), description("compare"), answer(3, COMPARISON, field(1, 77))):
             self.assertRegex(self.pph("compare", *operands, status=1), "^FAR\n")
-        with self.peer(info(), description(SKETCH_KIND), answer(3, ESTIMATE, field(1, 5))):
+        with self.peer(info(), description("estimate"), answer(3, ESTIMATE, field(1, 5))):
             self.refused("estimate is incomplete", "estimate", *operands)
+
+    def test_positions_must_fit_the_distance(self):
+        operands = ("ids", "@" + self.write("a", "a"), "@a")
+        for rest in [field(4, 3) + field(5, b"\1\2"), field(4, 2) + field(5, b"\2\2"),
+                     field(5, b"\1")]:
+            reply = answer(3, COMPARISON, field(1, 2) + rest)
+            with self.subTest(rest), self.peer(info(), description("compare"), reply):
+                self.refused("out of order or miscounted", "compare", *operands)
+
+    def test_bad_advice(self):
+        reason, family = field(2, b"why"), field(1, b"exact")
+        for pattern, advice in [
+            ("no reason", b""),
+            ("candidate is incomplete", reason + field(1, family)),
+            ("candidate is incomplete", reason + field(1, family + field(2, 1) + field(5, b"no"))),
+            ("description is incomplete",
+             reason + field(1, family + field(3, b"") + field(4, 1.0))),
+        ]:
+            with self.subTest(advice), self.peer(info(), answer(2, ADVICE, advice)):
+                self.assertEqual(self.refused(pattern, "plan", "compare"), "")
+
+
+def mending(*patches, length=4):
+    return field(1, length) + field(2, len(patches)) + b"".join(
+        field(3, field(1, offset) + field(2, delta)) for offset, delta in patches)
+
+
+class BadMending(PeerCase):
+    """The original has 4 bytes and the sketch b"ok". The copy is b"abc"."""
+
+    def setUp(self):
+        super().setUp()
+        (self.folder / "out").mkdir()
+        self.command = ("repair", "ids", "@" + self.write("sketch", "ok"),
+                        self.write("copy", "abc"), "-o", "out/new")
+
+    def mender(self, reply, trial=mending(), resketch=b"ok"):
+        """The copy's stream takes three frames, of which only the last is answered."""
+        return self.peer(info(), description("repair"), description("repair", call=3),
+                         answer(4, MENDING, trial), b"", b"", answer(5, VALUES, field(1, b"no")),
+                         answer(6, MENDING, reply), answer(7, VALUES, field(1, resketch)))
+
+    def assert_refused(self, pattern):
+        self.assertEqual(self.refused(pattern, *self.command), "")
+        self.assertEqual(os.listdir(self.folder / "out"), [])
+
+    def test_sound_mending_is_applied(self):
+        with self.mender(mending((0, b" "), (2, b" d"))):
+            self.assertEqual(self.object(*self.command), {"distance": 2, "length": 4})
+        self.assertEqual(self.read("out/new"), b"AbCd")
+
+    def test_unsound_mendings(self):
+        for name, reply in {
+            "no length": field(2, 0),
+            "no distance": field(1, 4),
+            "above max_size": mending(length=101),
+            "runs past the end": mending((3, b"xx")),
+            "starts past the end": mending((5, b"")),
+            "wraps": mending((2**64 - 1, b"xx")),
+            "overlaps": mending((0, b"xx"), (1, b"x")),
+            "descends": mending((2, b"x"), (0, b"x")),
+        }.items():
+            with self.subTest(name), self.mender(reply):
+                self.assert_refused("does not answer as pphd does: a mending")
+
+    def test_unsound_length(self):
+        with self.mender(mending(), trial=mending(length=2**63)):
+            self.assert_refused("out of bounds")
+        with self.mender(mending(length=3)):
+            self.assert_refused("disagree on the length")
+
+    def test_result_must_match_the_sketch(self):
+        for resketch in [b"oh", b"o", b"okay"]:
+            with self.subTest(resketch), self.mender(mending((3, b"d")), resketch=resketch):
+                self.assert_refused("does not match the sketch")

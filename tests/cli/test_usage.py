@@ -4,8 +4,8 @@ import socket
 
 from support import Case, ServedCase
 
-COMMANDS = ("plan create list show delete export import hash compare sketch estimate families "
-            "info help").split()
+COMMANDS = ("plan create list show delete export import hash compare sketch estimate update "
+            "repair families info help").split()
 
 
 class WithoutDaemon(Case):
@@ -48,6 +48,18 @@ class WithoutDaemon(Case):
             (r"write \./@a", "hash", "x", "@a"),
             ("sketch needs -o", "sketch", "x", "a"),
             ("only one of A and B", "compare", "x", "-", "@-"),
+            ("same pipe", "compare", "x", "/dev/stdin", "-"),
+            ("same pipe", "estimate", "x", "@/dev/stdin", "/dev/fd/0"),
+            ("same pipe", "repair", "x", "@-", "/dev/stdin", "-o", "out"),
+            ("same pipe", "update", "x", "@a", "0", "-", "/dev/stdin", "-o", "out"),
+            ("only one of SKETCH and FILE", "repair", "x", "@-", "-", "-o", "out"),
+            ("repair needs -o", "repair", "x", "@a", "b"),
+            ("write @a", "repair", "x", "a", "b", "-o", "out"),
+            (r"write \./@b", "repair", "x", "@a", "@b", "-o", "out"),
+            ("update needs -o", "update", "x", "@a", "0", "b", "c"),
+            ("OFFSET is a number", "update", "x", "@a", "soon", "b", "c", "-o", "out"),
+            ("write @a", "update", "x", "a", "0", "b", "c", "-o", "out"),
+            (r"write \./@c", "update", "x", "@a", "0", "b", "@c", "-o", "out"),
         ]:
             with self.subTest(arguments):
                 self.assertEqual(self.refused(pattern, *arguments), "")

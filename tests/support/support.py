@@ -31,6 +31,21 @@ def change(data, offsets):
     return bytes(changed)
 
 
+def damage(data, unit, positions):
+    """Changes the units at `positions`. A unit is "bit", "byte" or a number of bytes."""
+    if unit != "bit":
+        return change(data, (position * unit_bytes(unit) for position in positions))
+    changed = bytearray(data)
+    for position in positions:
+        changed[position // 8] ^= 0x80 >> position % 8
+    return bytes(changed)
+
+
+def unit_bytes(unit):
+    """The fewest bytes that are whole units."""
+    return 1 if unit in ("bit", "byte") else unit
+
+
 def saved_forms(text):
     """The text as various editors save it, by the name of the form."""
     crlf = text.replace("\n", "\r\n")
@@ -182,6 +197,12 @@ class Case(unittest.TestCase):
         self.assertRegex(message, rf"\A{program}: [^\n]*\n\Z")
         self.assertRegex(message, pattern)
         return os.fsdecode(result.stdout or b"")
+
+    def refused_unread(self, pattern, *arguments):
+        """As `refused`, for a run that must not touch its standard input."""
+        with open(self.folder / self.write("unread", "content"), "rb") as file:
+            self.refused(pattern, *arguments, stdin=file)
+            self.assertEqual(os.lseek(file.fileno(), 0, os.SEEK_CUR), 0)
 
 
 class ServedCase(Case):
