@@ -2,15 +2,7 @@
  * requests NAME CONNECTIONS DEPTH TOTAL: small hash requests from one thread, a pipeline of DEPTH
  * at a time on each connection, as redis-benchmark sends them. Prints requests a second.
  */
-#include <pph.h>
-
-#include "tests/bench/timing.h"
-
-static void check(pph_client *client, pph_status status)
-{
-    if (status != PPH_OK)
-        give_up(pph_error(client));
-}
+#include "tests/bench/client.h"
 
 static void send_some(pph_client *client, const char *name, long depth)
 {

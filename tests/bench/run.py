@@ -1,10 +1,11 @@
 """Measures pphd beside its peers, and prints a Markdown table: run.py [SECTION]..."""
 
 import json
+import statistics
 import sys
 import tempfile
 
-from harness import BUILD, MIB, in_turns, open_bench, report
+from harness import BUILD, MIB, ROUNDS, in_turns, open_bench, report
 
 GIB = 1024 * MIB
 
@@ -22,6 +23,7 @@ def through_daemon(bench, size, family, *params):
                       lambda: bench.rate(size, "openssl", "dgst", "-sha256", path))
     report(f"`{' '.join([family, *params])}`, {size // MIB}M, over TCP", "`openssl dgst -sha256`",
            rounds, "B/s")
+    return name
 
 
 def files(bench):
@@ -34,6 +36,39 @@ def small_units(bench):
     bench.in_process("256K", "SHA-256", "expander", unit="bit", max_size="1M", close=8)
     bench.in_process("1M", "SHA-256", "distance", unit="byte")
     bench.in_process("1M", "SHA-256", "distance", unit="bit")
+
+
+def exact(bench):
+    differences = 128
+    name = through_daemon(bench, GIB, "exact", "unit=4096", f"close={differences}")
+    bench.in_process("256M", "SHA-256", "exact", unit="bit", close=64, max_size="256M")
+
+    lines = bench.run(BUILD / "tests/bench/locate", name, bench.file(GIB), differences, ROUNDS)
+    times = [tuple(map(float, line.split())) for line in lines.splitlines()]
+    share = statistics.median(comparing / hashing for comparing, hashing in times)
+    report(f"`exact unit=4096`, comparing with {differences} differences: {share:.2%} of the time",
+           "hashing the 1024M", [(1 / ours, 1 / theirs) for ours, theirs in times], "op/s")
+
+
+def repair(bench):
+    size, unit, close = 256 * MIB, 128 << 10, 100
+    path, params = bench.file(size).name, (f"unit={unit >> 10}K", f"close={close}")
+    bench.pph("create", "spare", "syndrome", *params)
+
+    def par2():
+        for old in bench.folder.glob("*.par2"):
+            old.unlink()
+        return bench.rate(size, "par2", "create", "-qq", f"-s{unit}", f"-c{close}", "spare.par2",
+                          path)
+
+    rounds = in_turns(
+        lambda: bench.rate(size, BUILD / "pph", "sketch", "spare", path, "-o", "sketch"), par2)
+    report(f"`syndrome {' '.join(params)}`, {size // MIB}M, over TCP", "`par2 create`, likewise",
+           rounds, "B/s")
+
+
+def sparse(bench):
+    through_daemon(bench, 256 * MIB, "sparse", "close=10000")
 
 
 def requests(bench):
@@ -54,7 +89,8 @@ def requests(bench):
     report("`pph hash --lines`, `prf`, 16 bytes", "Redis GET, 50 × 32", rounds, "req/s")
 
 
-SECTIONS = {section.__name__: section for section in (universal, files, small_units, requests)}
+SECTIONS = {section.__name__: section
+            for section in (universal, files, small_units, exact, repair, sparse, requests)}
 
 
 def main():
