@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char forms[] = "expected HOST:PORT, [V6]:PORT or unix:PATH";
+static const char forms[] = "expected HOST:PORT, [V6]:PORT, tls:HOST:PORT or unix:PATH";
 
 static const char *parse_unix(const char *path, struct pph_address *address)
 {
@@ -25,6 +25,9 @@ const char *pph_address_parse(const char *text, struct pph_address *address)
     memset(address, 0, sizeof *address);
     if (!strncmp(text, "unix:", 5))
         return parse_unix(text + 5, address);
+    address->is_tls = !strncmp(text, "tls:", 4);
+    if (address->is_tls)
+        text += 4;
 
     const char *colon = strrchr(text, ':');
     if (!colon)

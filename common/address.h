@@ -1,4 +1,4 @@
-/* Addresses as users write them: HOST:PORT, [V6]:PORT or unix:PATH. */
+/* Addresses as users write them: HOST:PORT, [V6]:PORT, either after "tls:", or unix:PATH. */
 #ifndef PPH_COMMON_ADDRESS_H
 #define PPH_COMMON_ADDRESS_H
 
@@ -9,7 +9,7 @@
 #define PPH_DEFAULT_ADDRESS "127.0.0.1:7741"
 
 struct pph_address {
-    bool is_unix;
+    bool is_unix, is_tls;
     struct sockaddr_un local; /* if is_unix */
     char host[256];           /* otherwise, both ready for getaddrinfo */
     char port[6];

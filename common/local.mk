@@ -3,6 +3,7 @@ libcommon_la_SOURCES = \
 	common/address.c common/address.h \
 	common/buffer.c common/buffer.h \
 	common/bytes.h \
+	common/clock.h \
 	common/file.c common/file.h \
 	common/hex.c common/hex.h \
 	common/size.c common/size.h \

@@ -59,14 +59,20 @@ libservice_la_SOURCES = \
 	daemon/log.c daemon/log.h \
 	daemon/service/access.c daemon/service/access.h \
 	daemon/service/call.c daemon/service/call.h \
+	daemon/service/charge.c daemon/service/charge.h \
+	daemon/service/grant.c daemon/service/grant.h \
+	daemon/service/handle_admin.c \
 	daemon/service/handle_compare.c \
 	daemon/service/handle_daemon.c \
 	daemon/service/handle_hash.c \
 	daemon/service/handle_instances.c \
 	daemon/service/instance.c daemon/service/instance.h \
+	daemon/service/limits.c daemon/service/limits.h \
+	daemon/service/long_call.c \
+	daemon/service/name.c daemon/service/name.h \
 	daemon/service/registry.c daemon/service/registry.h \
 	daemon/service/service.h \
-	daemon/service/session.c daemon/service/session.h \
+	daemon/service/session.c daemon/service/session.h daemon/service/session_state.h \
 	daemon/service/stream.c daemon/service/stream.h \
 	daemon/settings.c daemon/settings.h \
 	daemon/store/folder.c daemon/store/folder.h \
@@ -75,14 +81,23 @@ libservice_la_LIBADD = libfamily.la libproto.la $(SQLITE_LIBS)
 
 bin_PROGRAMS += pphd
 pphd_SOURCES = \
+	daemon/daemon.c daemon/daemon.h \
 	daemon/main.c \
 	daemon/options.c daemon/options.h \
+	daemon/restore.c daemon/restore.h \
 	daemon/server/connection.c daemon/server/connection.h \
+	daemon/server/gate.c daemon/server/gate.h \
+	daemon/server/http.c daemon/server/http.h \
 	daemon/server/listener.c daemon/server/listener.h \
 	daemon/server/loop.c daemon/server/loop.h \
+	daemon/server/metrics.c daemon/server/metrics.h \
 	daemon/server/pool.c daemon/server/pool.h \
-	daemon/server/queue.h \
-	daemon/server/server.c daemon/server/server.h
-pphd_LDADD = libservice.la $(EVENT_LIBS)
+	daemon/server/server.c daemon/server/server.h \
+	daemon/server/sweep.c daemon/server/sweep.h \
+	daemon/server/systemd.c daemon/server/systemd.h \
+	daemon/server/tls.c daemon/server/tls.h \
+	daemon/server/transport.c daemon/server/transport.h \
+	daemon/server/queue.h
+pphd_LDADD = libservice.la $(EVENT_LIBS) $(SSL_LIBS) $(SYSTEMD_LIBS)
 
 dist_pkgdata_DATA += conf/pphd.json

@@ -8,6 +8,9 @@ enum log_level {
     LOG_LEVEL_INFO = 6
 };
 
+/* Finds out whether standard error is the journal, which takes a level before each line. */
+void log_start(void);
+
 /* Control characters are replaced, so that nothing in the arguments can start another line. */
 void log_line(enum log_level level, const char *format, ...) __attribute__((format(printf, 2, 3)));
 

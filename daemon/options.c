@@ -7,16 +7,19 @@
 #include "common/address.h"
 
 static const char help[] =
-    "Usage: pphd [--config FILE] [--state DIR] [--listen ADDR]... [--check]\n"
+    "Usage: pphd [--config FILE] [--state DIR] [--listen ADDR]... [--check | --restore BACKUP]\n"
     "\n"
     "Holds seeded hash functions, and answers hash, compare and sketch requests.\n"
-    "It stays in the foreground, logs to standard error, and stops on SIGTERM.\n"
+    "It stays in the foreground, logs to standard error, reloads on SIGHUP and\n"
+    "stops on SIGTERM.\n"
     "\n"
-    "  --config FILE  a JSON configuration; the other options override it\n"
-    "  --state DIR    where instances and admin.token are kept\n"
-    "                 (default: $XDG_STATE_HOME/pphd or ~/.local/state/pphd)\n"
-    "  --listen ADDR  HOST:PORT, [V6]:PORT or unix:PATH (default: " PPH_DEFAULT_ADDRESS ")\n"
-    "  --check        check the configuration and exit, changing nothing\n"
+    "  --config FILE     a JSON configuration; the other options override it\n"
+    "  --state DIR       where instances and admin.token are kept\n"
+    "                    (default: $XDG_STATE_HOME/pphd or ~/.local/state/pphd)\n"
+    "  --listen ADDR     HOST:PORT, [V6]:PORT, tls:HOST:PORT or unix:PATH\n"
+    "                    (default: " PPH_DEFAULT_ADDRESS ")\n"
+    "  --check           check the configuration and exit, changing nothing\n"
+    "  --restore BACKUP  fill an empty state folder from 'pph backup', and exit\n"
     "  --help, --version\n"
     "\n"
     "Examples:\n"
@@ -34,13 +37,10 @@ enum options_result options_parse(struct options *options, int argc, char **argv
                                   struct pph_fault *fault)
 {
     static const struct option known[] = {
-        {"config", required_argument, NULL, 'c'},
-        {"state", required_argument, NULL, 's'},
-        {"listen", required_argument, NULL, 'l'},
-        {"check", no_argument, NULL, 'k'},
-        {"help", no_argument, NULL, 'h'},
-        {"version", no_argument, NULL, 'v'},
-        {0},
+        {"config", required_argument, NULL, 'c'},  {"state", required_argument, NULL, 's'},
+        {"listen", required_argument, NULL, 'l'},  {"check", no_argument, NULL, 'k'},
+        {"restore", required_argument, NULL, 'r'}, {"help", no_argument, NULL, 'h'},
+        {"version", no_argument, NULL, 'v'},       {0},
     };
 
     *options = (struct options){.listen = calloc((size_t)argc + 1, sizeof *options->listen)};
@@ -65,6 +65,9 @@ enum options_result options_parse(struct options *options, int argc, char **argv
         case 'k':
             options->check = true;
             break;
+        case 'r':
+            options->restore = optarg;
+            break;
         case 'h':
             fputs(help, stdout);
             return OPTIONS_ANSWERED;
@@ -75,5 +78,7 @@ enum options_result options_parse(struct options *options, int argc, char **argv
             return bad(fault, "unknown option", argv[at]);
         }
     }
+    if (options->check && options->restore)
+        return bad(fault, "--check cannot go with", "--restore");
     return optind < argc ? bad(fault, "unexpected argument", argv[optind]) : OPTIONS_RUN;
 }

@@ -12,8 +12,6 @@
 #include "common/bytes.h"
 #include "common/file.h"
 #include "common/size.h"
-#include "proto/frame.h"
-#include "proto/hot.h"
 #include "proto/json.h"
 
 enum {
@@ -32,7 +30,7 @@ struct reader {
 struct key {
     const char *name;
     bool (*read)(struct reader *reader, json_t *value);
-    uint32_t *number;
+    _Atomic uint64_t *number;
     uint64_t least, most;
 };
 
@@ -48,7 +46,7 @@ static bool read_number(struct reader *reader, const struct key *key, const json
     if (!pph_json_to_size(value, &number) || number < key->least || number > key->most)
         return pph_fail(reader->fault, FAULT(BAD_ARGUMENT), "expected a whole number from %s to %s",
                         pph_size_format(key->least).text, pph_size_format(key->most).text);
-    *key->number = (uint32_t)number;
+    *key->number = number;
     return true;
 }
 
@@ -75,25 +73,67 @@ static bool read_object(struct reader *reader, json_t *object, const struct key 
     return true;
 }
 
-/* `prefix` and then `path`, taken from the configuration's folder if it is relative. */
-static const char *resolve(struct reader *reader, const char *prefix, const char *path)
+/* `prefix` and then `path`, taken from `folder` if it is relative. */
+static const char *resolve(struct reader *reader, const char *prefix, const char *folder,
+                           const char *path)
 {
-    bool as_given = *path == '/' || !*path || !strcmp(reader->folder, ".");
-    size_t size = strlen(prefix) + strlen(reader->folder) + strlen(path) + 2;
+    bool as_given = *path == '/' || !*path || !strcmp(folder, ".");
+    size_t size = strlen(prefix) + strlen(folder) + strlen(path) + 2;
     char *whole = pph_arena_alloc(&reader->settings->arena, size);
 
     if (whole || pph_fail_memory(reader->fault))
-        snprintf(whole, size, "%s%s%s%s", prefix, as_given ? "" : reader->folder,
-                 as_given ? "" : "/", path);
+        snprintf(whole, size, "%s%s%s%s", prefix, as_given ? "" : folder, as_given ? "" : "/",
+                 path);
     return whole;
 }
 
 static bool read_path(struct reader *reader, const json_t *value, const char **path)
 {
+    static const char credential[] = "credential:";
+    const char *text = json_string_value(value), *folder = reader->folder;
+
     if (!json_string_length(value))
         return expected(reader, "a path");
-    *path = resolve(reader, "", json_string_value(value));
+    if (!strncmp(text, credential, strlen(credential))) {
+        text += strlen(credential);
+        folder = getenv("CREDENTIALS_DIRECTORY");
+    }
+    if (!folder)
+        return pph_fail(reader->fault, FAULT(BAD_ARGUMENT),
+                        "it names a credential, and CREDENTIALS_DIRECTORY is not set");
+    *path = resolve(reader, "", folder, text);
     return *path != NULL;
+}
+
+static bool read_admin_token_file(struct reader *reader, json_t *value)
+{
+    return read_path(reader, value, &reader->settings->admin_token_file);
+}
+
+static bool read_certificate(struct reader *reader, json_t *value)
+{
+    return read_path(reader, value, &reader->settings->certificate);
+}
+
+static bool read_key(struct reader *reader, json_t *value)
+{
+    return read_path(reader, value, &reader->settings->key);
+}
+
+static bool read_tls(struct reader *reader, json_t *value)
+{
+    static const struct key keys[] = {{.name = "certificate", .read = read_certificate},
+                                      {.name = "key", .read = read_key}};
+
+    return read_object(reader, value, keys, COUNT_OF(keys)) &&
+           ((reader->settings->certificate && reader->settings->key) ||
+            expected(reader, "both the keys 'certificate' and 'key'"));
+}
+
+static bool read_allow_plaintext(struct reader *reader, json_t *value)
+{
+    reader->settings->server.allow_plaintext = json_is_true(value);
+    return json_is_boolean(value) || expected(reader, "true or false");
 }
 
 static bool read_state(struct reader *reader, json_t *value)
@@ -109,6 +149,22 @@ static bool check_address(const char *address, struct pph_fault *fault)
     return !problem || pph_fail(fault, FAULT(BAD_ARGUMENT), "'%s': %s", address, problem);
 }
 
+static bool read_address(struct reader *reader, const json_t *value, const char **address)
+{
+    const char *text = json_string_value(value);
+
+    if (!text)
+        return expected(reader, "an address, such as \"127.0.0.1:7741\"");
+    *address = strncmp(text, "unix:", 5) ? resolve(reader, text, "", "")
+                                         : resolve(reader, "unix:", reader->folder, text + 5);
+    return *address && check_address(*address, reader->fault);
+}
+
+static bool read_metrics(struct reader *reader, json_t *value)
+{
+    return read_address(reader, value, &reader->settings->server.metrics);
+}
+
 static bool read_listen(struct reader *reader, json_t *value)
 {
     static const char form[] = "an address or a list of them, such as [\"127.0.0.1:7741\"]";
@@ -119,16 +175,10 @@ static bool read_listen(struct reader *reader, json_t *value)
         return expected(reader, form);
     if (!list)
         return pph_fail_memory(reader->fault);
-    for (size_t i = 0; i < count; i++) {
-        const char *text =
-            json_string_value(json_is_string(value) ? value : json_array_get(value, i));
-        if (!text)
-            return expected(reader, form);
-        list[i] = strncmp(text, "unix:", 5) ? resolve(reader, text, "")
-                                            : resolve(reader, "unix:", text + 5);
-        if (!list[i] || !check_address(list[i], reader->fault))
+    for (size_t i = 0; i < count; i++)
+        if (!read_address(reader, json_is_string(value) ? value : json_array_get(value, i),
+                          &list[i]))
             return false;
-    }
     reader->settings->server.listen = list;
     reader->settings->server.listen_count = count;
     return true;
@@ -147,13 +197,13 @@ static bool read_socket_mode(struct reader *reader, json_t *value)
 
 static bool read_limits(struct reader *reader, json_t *value)
 {
-    struct limits *limits = &reader->settings->limits;
-    const struct key keys[] = {
-        {"max_frame", NULL, &limits->max_frame, PPH_FRAME_MIN_LIMIT, 64 * MIB},
-        {"max_message", NULL, &limits->max_message, MIB, GIB},
-        {"max_batch", NULL, &limits->max_batch, 1, PPH_HOT_MAX_ITEMS},
-    };
+    struct key keys[LIMIT_COUNT];
 
+    for (size_t i = 0; i < LIMIT_COUNT; i++) {
+        const struct limit *limit = &limit_table[i];
+        keys[i] = (struct key){limit->name, NULL, limit_in(&reader->settings->limits, limit),
+                               limit->least, limit->most};
+    }
     return read_object(reader, value, keys, COUNT_OF(keys));
 }
 
@@ -228,6 +278,10 @@ bool settings_parse(struct settings *settings, const uint8_t *text, size_t size,
     struct reader reader = {settings, folder, fault};
     const struct key keys[] = {
         {.name = "listen", .read = read_listen},
+        {.name = "allow_plaintext", .read = read_allow_plaintext},
+        {.name = "tls", .read = read_tls},
+        {.name = "metrics", .read = read_metrics},
+        {.name = "admin_token_file", .read = read_admin_token_file},
         {.name = "state", .read = read_state},
         {.name = "socket_mode", .read = read_socket_mode},
         {"loops", NULL, &settings->loops, 1, MAX_THREADS},
@@ -268,7 +322,9 @@ static unsigned count_cores(void)
 
 static bool use_default_state(struct settings *settings, struct pph_fault *fault)
 {
-    char *state = pph_file_default_state();
+    const char *unit = getenv("STATE_DIRECTORY");
+    char *state =
+        unit && *unit == '/' ? strndup(unit, strcspn(unit, ":")) : pph_file_default_state();
 
     if (!state)
         return pph_fail(fault, FAULT(BAD_ARGUMENT),
@@ -278,18 +334,33 @@ static bool use_default_state(struct settings *settings, struct pph_fault *fault
     return settings->state || pph_fail_memory(fault);
 }
 
-bool settings_load(struct settings *settings, const struct options *options,
-                   struct pph_fault *fault)
+static bool find_token_credential(struct settings *settings, struct pph_fault *fault)
 {
-    static const char *const default_listen[] = {PPH_DEFAULT_ADDRESS};
+    struct reader reader = {settings, getenv("CREDENTIALS_DIRECTORY"), fault};
+    if (!reader.folder)
+        return true;
+
+    const char *path = resolve(&reader, "", reader.folder, PPH_ADMIN_TOKEN_FILE);
+    if (path && !access(path, F_OK))
+        settings->admin_token_file = path;
+    return path != NULL;
+}
+
+void settings_init(struct settings *settings)
+{
     unsigned cores = count_cores();
 
     *settings = (struct settings){
-        .server = {.listen = default_listen, .listen_count = 1, .socket_mode = 0600},
-        .loops = cores,
-        .workers = cores > 1 ? cores : 2, /* one may be waiting for the disk */
-        .limits = {.max_frame = 4 * MIB, .max_message = 128 * MIB, .max_batch = 65536},
-    };
+        .server.socket_mode = 0600, .loops = cores, .workers = cores > 1 ? cores : 2};
+    limits_set_defaults(&settings->limits);
+}
+
+bool settings_load(struct settings *settings, const struct options *options,
+                   struct pph_fault *fault)
+{
+    settings_init(settings);
+    if (!find_token_credential(settings, fault))
+        return false;
     if (options->config && !read_file(settings, options->config, fault))
         return false;
 

@@ -7,7 +7,7 @@
 
 /* What the command line gave. */
 struct options {
-    const char *config, *state; /* or NULL */
+    const char *config, *state, *restore; /* or NULL */
     const char **listen;
     size_t listen_count;
     bool check;
@@ -15,8 +15,10 @@ struct options {
 
 struct settings {
     const char *state;
+    const char *admin_token_file;  /* NULL for the one in the state folder */
+    const char *certificate, *key; /* both or neither */
     struct server_options server;
-    unsigned loops, workers;
+    _Atomic uint64_t loops, workers; /* read as the limits are */
     struct limits limits;
     Pph__V1__Create **instances;
     size_t instance_count;
@@ -27,6 +29,9 @@ struct settings {
 bool settings_load(struct settings *settings, const struct options *options,
                    struct pph_fault *fault);
 void settings_free(struct settings *settings);
+
+/* Sets the defaults, which is the first thing that settings_load does. */
+void settings_init(struct settings *settings);
 
 /* Applies the text of a configuration. Its relative paths start from `folder`. */
 bool settings_parse(struct settings *settings, const uint8_t *text, size_t size, const char *folder,

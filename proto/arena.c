@@ -172,6 +172,15 @@ void *pph_arena_clone(struct pph_arena *arena, const ProtobufCMessage *message)
     return clone;
 }
 
+size_t pph_arena_bytes(const struct pph_arena *arena)
+{
+    size_t bytes = 0;
+
+    for (const struct pph_arena_block *block = arena->blocks; block; block = block->next)
+        bytes += block->capacity;
+    return bytes;
+}
+
 static void release(struct pph_arena *arena, size_t kept_capacity)
 {
     struct pph_arena_block *next = arena->blocks;

@@ -34,6 +34,9 @@ ProtobufCBinaryData pph_arena_pack(struct pph_arena *arena, const ProtobufCMessa
 /* A deep copy. */
 void *pph_arena_clone(struct pph_arena *arena, const ProtobufCMessage *message);
 
+/* What it has taken from the system. */
+size_t pph_arena_bytes(const struct pph_arena *arena);
+
 /* Releases everything but one small block, which the next message will use. */
 void pph_arena_reset(struct pph_arena *arena);
 

@@ -190,6 +190,8 @@ bool advice_make(struct advice *advice, const Pph__V1__Need *need, struct pph_ar
         if (!try_family(&advice->candidates[i], &resolved, arena))
             return pph_fail_memory(fault);
     }
+    if (!plan_in_time(fault))
+        return false;
     scale_costs(advice);
     note_lower_bound(advice, &resolved);
     recommend(advice, &resolved);

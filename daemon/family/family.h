@@ -20,6 +20,7 @@ struct plan {
     uint64_t max_input_bytes;
     uint64_t input_bits; /* if every input has exactly this many, and otherwise 0 */
     uint64_t floor_bits; /* if a least size of digest is known, and otherwise 0 */
+    uint64_t key_bytes;  /* of the tables that grow with the parameters */
     uint64_t body_bytes; /* of the output, without any header */
     double error_log2;
     Pph__V1__Guarantee guarantee;

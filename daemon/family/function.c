@@ -7,7 +7,13 @@
 
 #include "common/bytes.h"
 #include "common/size.h"
+#include "daemon/family/plan.h"
 #include "proto/reflect.h"
+
+/* A sum, and a few ciphers with a context for each thread. */
+enum {
+    USUAL_KEY_BYTES = 32 << 10
+};
 
 static size_t header_bytes(const struct family *family)
 {
@@ -34,8 +40,10 @@ bool design_make(struct design *design, const Pph__V1__Params *request, struct p
     if (!design->params)
         return pph_fail_memory(fault);
     design->plan.guarantee = design->family->guarantee;
-    if (!design->family->plan(design->params, arena, &design->plan, fault))
+    bool ok = design->family->plan(design->params, arena, &design->plan, fault);
+    if (!plan_in_time(fault) || !ok)
         return pph_fail_in(fault, "%s", name.text);
+    design->key_bytes = USUAL_KEY_BYTES + design->plan.key_bytes;
     design->output_bytes = header_bytes(design->family) + (size_t)design->plan.body_bytes;
     return true;
 }
@@ -148,10 +156,10 @@ void *function_part(const struct function *function, size_t piece_size)
     return scratch_new(function->design.family->part_bytes(function->self, piece_size));
 }
 
-size_t function_piece_memory(const struct function *function)
+size_t function_part_bytes(const struct function *function, size_t size)
 {
-    size_t size = function->shape.piece_bytes;
-    return size + function->design.family->part_bytes(function->self, size);
+    return function->design.family->part_bytes(function->self,
+                                               min_zu(size, function->shape.piece_bytes));
 }
 
 bool function_map(const struct function *function, const struct piece *piece, void *part)

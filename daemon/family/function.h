@@ -13,6 +13,7 @@ struct design {
     Pph__V1__Params *params; /* resolved */
     struct plan plan;
     size_t output_bytes; /* header included */
+    uint64_t key_bytes;  /* about what a function of this design keeps in memory */
 };
 
 /* Plans `request`, which is untrusted and is left as it is. The design points into `arena`. */
@@ -67,8 +68,8 @@ bool function_map(const struct function *function, const struct piece *piece, vo
 void function_fold(const struct function *function, void *state, const void *part);
 bool function_finish(const struct function *function, void *state, uint64_t length, uint8_t *out);
 
-/* Bytes for one piece of the largest size and its part. */
-size_t function_piece_memory(const struct function *function);
+/* The size of the largest part for an input of `size` bytes. */
+size_t function_part_bytes(const struct function *function, size_t size);
 
 /* Maps and folds a range of any size that starts at a granule. False without memory. */
 bool function_absorb(const struct function *function, void *state, struct piece range);

@@ -6,6 +6,7 @@
 #include <stdio.h>
 
 #include "common/bytes.h"
+#include "common/clock.h"
 
 bool plan_max_size(protobuf_c_boolean *given, uint64_t *max_size, struct plan *plan,
                    struct pph_fault *fault)
@@ -46,6 +47,31 @@ bool plan_real(const char *name, double *value, double least, double most, struc
 double plan_round_bound(double error_log2)
 {
     return fmin(ceil(fmax(error_log2, ERROR_LOG2_FLOOR) * 100) / 100, 0);
+}
+
+static _Thread_local uint64_t allowed_ms, deadline_ms;
+
+void plan_allow_ms(uint64_t milliseconds)
+{
+    allowed_ms = milliseconds;
+    if (milliseconds)
+        deadline_ms = clock_ms() + milliseconds;
+}
+
+static bool is_late(void)
+{
+    return allowed_ms && clock_ms() > deadline_ms;
+}
+
+bool plan_in_time(struct pph_fault *fault)
+{
+    return !is_late() || pph_fail(fault, FAULT(LIMIT),
+                                  "planning took longer than max_plan_ms=%" PRIu64, allowed_ms);
+}
+
+bool plan_meets(double error_log2, double target)
+{
+    return plan_round_bound(error_log2) <= target || is_late();
 }
 
 void plan_promise(struct plan *plan, const char *format, ...)

@@ -29,6 +29,18 @@ bool plan_real(const char *name, double *value, double least, double most, struc
 /* Rounds a bound up to 2 decimals. */
 double plan_round_bound(double error_log2);
 
+/* Limits the planning that this thread does from now on. 0 is no limit, as at first. */
+void plan_allow_ms(uint64_t milliseconds);
+
+/* False, with the fault set, once that time is up. */
+bool plan_in_time(struct pph_fault *fault);
+
+/*
+ * Whether a bound, as it would be reported, reaches its target. Once the time is up every bound
+ * does, which brings any search to a quick end; design_make then discards what it found.
+ */
+bool plan_meets(double error_log2, double target);
+
 void plan_promise(struct plan *plan, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 /* Natural logarithms. */

@@ -4,56 +4,53 @@
  */
 #include "daemon/server/connection.h"
 
-#include <errno.h>
 #include <stdlib.h>
-#include <sys/socket.h>
-#include <unistd.h>
 
 #include "common/bytes.h"
+#include "common/clock.h"
 #include "daemon/server/pool.h"
 #include "daemon/service/session.h"
 #include "proto/frame.h"
 
 enum {
     READ_BYTES = 16384,
+    MAX_READ_BYTES = 512 << 10,
+    TLS_BYTES_BEFORE_HELLO = 16384,
     FRAMES_PER_TURN = 128,
-    OUTPUT_BACKLOG = 256 << 10 /* past this, no request is taken until the client reads */
-};
-
-static const struct timeval linger_time = {.tv_sec = 2};
-
-enum phase {
-    SERVING,
-    FINISHING, /* no more requests are taken; the answers are being sent */
-    LINGERING, /* input is thrown away, since closing over it would reset the last answer */
-    CLOSED     /* only its jobs keep it */
-};
-
-struct connection {
-    struct host host;
-    struct loop *loop;
-    LIST_ENTRY(connection) link;
-    struct job arrival;
-    int fd;
-    enum phase phase;
-    bool input_ended;
-    struct event *event, *timer;
-    short watched;
-    struct session *session;
-    struct pph_buf in;
-    size_t lent; /* bytes at the front of `in` that the session was given */
-    unsigned jobs;
+    OUTPUT_BACKLOG = 256 << 10
 };
 
 static void on_ready(evutil_socket_t fd, short events, void *context);
 
-static bool would_block(void)
+static struct service *service_of(const struct connection *connection)
 {
-    return errno == EAGAIN || errno == EINTR;
+    return connection->loop->floor->service;
 }
 
-/* The connection may be gone when this returns. */
-static void close_connection(struct connection *connection)
+/* Pages that were never written cost nothing, however long a frame says that it is. */
+static uint64_t buffered(const struct connection *connection)
+{
+    return (uint64_t)connection->in.dirty + connection->host.out.dirty;
+}
+
+static void end_handshake(struct connection *connection)
+{
+    if (connection->is_handshake)
+        connection->loop->floor->handshakes--;
+    connection->is_handshake = false;
+}
+
+/* Frees what a job could still be using, so there must be none. */
+static void shed(struct connection *connection)
+{
+    session_free(connection->session);
+    connection->session = NULL;
+    pph_buf_free(&connection->in);
+    pph_buf_free(&connection->host.out);
+    charge_set(service_of(connection), &connection->charge, 0);
+}
+
+void connection_close(struct connection *connection)
 {
     struct loop *loop = connection->loop;
 
@@ -61,15 +58,13 @@ static void close_connection(struct connection *connection)
         connection->phase = CLOSED;
         if (connection->event)
             event_free(connection->event);
-        if (connection->timer)
-            event_free(connection->timer);
-        close(connection->fd);
+        transport_close(&connection->transport);
+        end_handshake(connection);
+        loop->floor->connections--;
     }
     if (connection->jobs)
         return;
-    session_free(connection->session);
-    pph_buf_free(&connection->in);
-    pph_buf_free(&connection->host.out);
+    shed(connection);
     LIST_REMOVE(connection, link);
     free(connection);
     loop_check_end(loop);
@@ -81,42 +76,81 @@ static bool watch(struct connection *connection, short events)
         return true;
     connection->watched = events;
     event_del(connection->event);
-    event_assign(connection->event, connection->loop->base, connection->fd,
+    event_assign(connection->event, connection->loop->base, connection->transport.fd,
                  (short)(events | EV_PERSIST), on_ready, connection);
     return !events || !event_add(connection->event, NULL);
+}
+
+static void finish_with(struct connection *connection, const struct pph_fault *fault)
+{
+    connection->phase = FINISHING;
+    if (transport_is_open(&connection->transport))
+        session_dismiss(&connection->host, fault);
 }
 
 /* Reading no further than the next frame's length leaves almost nothing to move afterwards. */
 static bool receive(struct connection *connection)
 {
-    size_t limit = session_frame_limit(connection->session);
+    size_t limit = session_frame_limit(connection->session), got;
+    struct pph_fault fault;
     struct pph_frame frame;
 
     pph_frame_peek(&connection->in, limit, &frame);
     size_t size = max_zu(frame.missing + PPH_FRAME_HEADER_BYTES, min_zu(limit, READ_BYTES));
     uint8_t *room = pph_buf_reserve(&connection->in, size);
-    if (!room)
+    if (!room) {
+        (void)pph_fail_memory(&fault);
+        finish_with(connection, &fault);
+        return true;
+    }
+    if (!transport_read(&connection->transport, room, min_zu(size, MAX_READ_BYTES), &got))
         return false;
+    pph_buf_commit(&connection->in, got);
+    counter_add(&connection->loop->counters.received, got);
 
-    ssize_t got = recv(connection->fd, room, size, 0);
-    if (got < 0)
-        return would_block();
-    connection->input_ended = got == 0;
-    pph_buf_commit(&connection->in, (size_t)got);
-    return true;
+    if (connection->in.dirty > SMALL_CHARGE &&
+        !charge_try(service_of(connection), &connection->charge, buffered(connection), &fault))
+        finish_with(connection, &fault);
+    return !connection->is_handshake ||
+           transport_tls_bytes(&connection->transport) <= TLS_BYTES_BEFORE_HELLO;
 }
 
 static bool transmit(struct connection *connection)
 {
     struct pph_buf *out = &connection->host.out;
+    size_t put;
+
     if (!pph_buf_size(out))
         return true;
-
-    ssize_t put = send(connection->fd, pph_buf_data(out), pph_buf_size(out), MSG_NOSIGNAL);
-    if (put < 0)
-        return would_block();
-    pph_buf_consume(out, (size_t)put);
+    if (!transport_write(&connection->transport, pph_buf_data(out), pph_buf_size(out), &put))
+        return false;
+    pph_buf_consume(out, put);
+    counter_add(&connection->loop->counters.sent, put);
+    if (put)
+        connection->progress_ms = clock_ms();
+    if (!pph_buf_size(out))
+        pph_buf_free(out);
     return true;
+}
+
+/* Past this much unsent output, no request is taken until the client reads. */
+static size_t backlog_limit(const struct connection *connection)
+{
+    struct service *service = service_of(connection);
+
+    if (!session_is_admitted(connection->session))
+        return 0;
+    return service->buffered < service->limits.max_buffered ? OUTPUT_BACKLOG : READ_BYTES;
+}
+
+static void refuse_frame(struct connection *connection, size_t size)
+{
+    size_t limit = session_frame_limit(connection->session);
+    struct pph_fault fault;
+
+    pph_fault_set(&fault, FAULT(LIMIT), "a frame of %zu bytes is over the limit of %zu %s", size,
+                  limit, limit == PPH_FRAME_HELLO_LIMIT ? "before hello" : "that max_frame sets");
+    finish_with(connection, &fault);
 }
 
 /* Gives the session whole frames, and returns the event that would let it go on. */
@@ -135,17 +169,24 @@ static short serve(struct connection *connection)
         pph_buf_consume(&connection->in, connection->lent);
         connection->lent = 0;
         /* A socket is nearly always writable, so this is also how a busy client yields. */
-        if (pph_buf_size(&connection->host.out) > OUTPUT_BACKLOG || taken == FRAMES_PER_TURN)
+        if (pph_buf_size(&connection->host.out) > backlog_limit(connection) ||
+            taken == FRAMES_PER_TURN)
             return EV_WRITE;
+        if (state == SESSION_SENDING) {
+            session_continue(session);
+            continue;
+        }
 
         enum pph_frame_state found =
             pph_frame_peek(&connection->in, session_frame_limit(session), &frame);
         if (found == PPH_FRAME_TOO_LONG)
-            session_refuse_frame(session, frame.size);
-        if (found == PPH_FRAME_PARTIAL && !connection->input_ended)
+            refuse_frame(connection, frame.size);
+        if (found == PPH_FRAME_PARTIAL && !connection->transport.ended)
             return EV_READ;
         if (found != PPH_FRAME_WHOLE)
             break;
+        if (!taken)
+            connection->progress_ms = clock_ms();
         connection->lent = PPH_FRAME_HEADER_BYTES + frame.size;
         session_input(session, frame.body, frame.size);
     }
@@ -153,81 +194,78 @@ static short serve(struct connection *connection)
     return 0;
 }
 
-static bool is_between_calls(const struct connection *connection)
-{
-    return session_state(connection->session) == SESSION_IDLE && !pph_buf_size(&connection->in);
-}
-
-static bool has_unread_input(const struct connection *connection)
-{
-    uint8_t byte;
-    return recv(connection->fd, &byte, 1, MSG_PEEK) > 0;
-}
-
-static void on_timeout(evutil_socket_t fd, short events, void *context)
-{
-    (void)fd;
-    (void)events;
-    close_connection(context);
-}
-
 /* False if there is nothing to wait for. */
 static bool linger(struct connection *connection)
 {
     connection->phase = LINGERING;
-    return !connection->input_ended && !shutdown(connection->fd, SHUT_WR) &&
-           !evtimer_add(connection->timer, &linger_time) && watch(connection, EV_READ);
+    connection->progress_ms = clock_ms();
+    end_handshake(connection);
+    if (!connection->jobs)
+        shed(connection);
+    return !connection->transport.ended && transport_finish(&connection->transport) &&
+           watch(connection, EV_READ);
 }
 
 /* Does all that can be done now. False if the connection is to be closed. */
 static bool proceed(struct connection *connection)
 {
-    short wanted = serve(connection);
+    struct transport *transport = &connection->transport;
 
+    if (connection->refusal && connection->phase == SERVING && transport_is_open(transport))
+        finish_with(connection, connection->refusal);
+
+    short wanted = serve(connection);
+    connection->reading = wanted == EV_READ;
     if (!transmit(connection))
         return false;
-    if (pph_buf_size(&connection->host.out))
+    if (pph_buf_size(&connection->host.out) ||
+        (connection->reading && transport_has_more(transport)))
         wanted |= EV_WRITE;
     else if (connection->phase == FINISHING)
         return linger(connection);
 
+    if (session_is_admitted(connection->session))
+        end_handshake(connection);
     session_rest(connection->session);
-    if (wanted == EV_READ && is_between_calls(connection)) {
+    if (wanted == EV_READ && session_state(connection->session) == SESSION_IDLE &&
+        !pph_buf_size(&connection->in)) {
         pph_buf_free(&connection->in);
-        pph_buf_free(&connection->host.out);
-        if (connection->loop->stopping && !has_unread_input(connection))
+        if (connection->loop->stopping && !transport_has_input(transport))
             return false;
     }
+    charge_set(service_of(connection), &connection->charge, buffered(connection));
     return watch(connection, wanted);
-}
-
-static bool discard_input(struct connection *connection)
-{
-    uint8_t sink[READ_BYTES];
-    ssize_t got = recv(connection->fd, sink, sizeof sink, 0);
-
-    return got > 0 || (got < 0 && would_block());
 }
 
 static void on_ready(evutil_socket_t fd, short events, void *context)
 {
     struct connection *connection = context;
+    bool readable = (events & EV_READ) || transport_has_more(&connection->transport);
     bool alive;
 
     (void)fd;
     if (connection->phase == LINGERING)
-        alive = discard_input(connection);
+        alive = transport_discard(&connection->transport);
     else
-        alive = (!(events & EV_READ) || receive(connection)) && proceed(connection);
+        alive = (!connection->reading || !readable || receive(connection)) && proceed(connection);
     if (!alive)
-        close_connection(connection);
+        connection_close(connection);
 }
 
-/* The connection may be gone when this returns. */
-static void review(struct connection *connection)
+void connection_review(struct connection *connection)
 {
     if (connection->phase == CLOSED || (connection->phase != LINGERING && !proceed(connection)))
-        close_connection(connection);
+        connection_close(connection);
+}
+
+void connection_dismiss(struct connection *connection, const struct pph_fault *fault)
+{
+    if (connection->phase != SERVING || pph_buf_size(&connection->host.out)) {
+        connection_close(connection);
+        return;
+    }
+    finish_with(connection, fault);
+    connection_review(connection);
 }
 
 static void submit(struct host *host, struct job *job)
@@ -236,7 +274,7 @@ static void submit(struct host *host, struct job *job)
 
     connection->jobs++;
     job->host = host;
-    pool_submit(connection->loop->pool, job);
+    pool_submit(connection->loop->floor->pool, job);
 }
 
 void connection_job_ran(struct job *job)
@@ -249,9 +287,11 @@ void connection_conclude(struct job *job)
     struct connection *connection = container_of(job->host, struct connection, host);
 
     connection->jobs--;
-    if (connection->phase != CLOSED)
+    if (connection->phase == SERVING) {
+        connection->progress_ms = clock_ms();
         job->done(job);
-    review(connection);
+    }
+    connection_review(connection);
 }
 
 static void arrive(struct job *job)
@@ -260,43 +300,32 @@ static void arrive(struct job *job)
     struct loop *loop = connection->loop;
 
     LIST_INSERT_HEAD(&loop->connections, connection, link);
-    connection->session = session_new(loop->service, &connection->host);
-    connection->event = event_new(loop->base, connection->fd, 0, on_ready, connection);
-    connection->timer = evtimer_new(loop->base, on_timeout, connection);
-    if (!connection->session || !connection->event || !connection->timer ||
-        !watch(connection, EV_READ))
-        close_connection(connection);
+    connection->progress_ms = connection->admitted_ms = clock_ms();
+    connection->session = session_new(service_of(connection), &connection->host);
+    connection->event = event_new(loop->base, connection->transport.fd, 0, on_ready, connection);
+    if (connection->session && connection->event)
+        connection_review(connection);
+    else
+        connection_close(connection);
 }
 
-void connection_adopt(struct loop *loop, int fd, bool trusted)
+void connection_adopt(struct loop *loop, struct transport transport, bool trusted,
+                      const struct pph_fault *refusal)
 {
     struct connection *connection = malloc(sizeof *connection);
     if (!connection) {
-        close(fd);
+        transport_close(&transport);
         return;
     }
-    *connection = (struct connection){.host = {.submit = submit, .trusted = trusted},
-                                      .loop = loop,
-                                      .arrival = {.run = arrive},
-                                      .fd = fd};
+    *connection = (struct connection){
+        .host = {.submit = submit, .counters = &loop->counters, .trusted = trusted},
+        .loop = loop,
+        .arrival = {.run = arrive},
+        .transport = transport,
+        .refusal = refusal,
+        .is_handshake = transport.tls != NULL,
+    };
+    loop->floor->connections++;
+    loop->floor->handshakes += connection->is_handshake;
     loop_post(loop, &connection->arrival);
-}
-
-static void for_each(struct loop *loop, void (*visit)(struct connection *connection))
-{
-    for (struct connection *next = LIST_FIRST(&loop->connections); next;) {
-        struct connection *connection = next;
-        next = LIST_NEXT(connection, link);
-        visit(connection);
-    }
-}
-
-void connections_review(struct loop *loop)
-{
-    for_each(loop, review);
-}
-
-void connections_abort(struct loop *loop)
-{
-    for_each(loop, close_connection);
 }

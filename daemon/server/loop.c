@@ -2,7 +2,9 @@
 
 #include <stdlib.h>
 
+#include "common/clock.h"
 #include "daemon/server/connection.h"
+#include "daemon/server/sweep.h"
 
 static const struct timeval stop_deadline = {.tv_sec = 10};
 
@@ -41,11 +43,27 @@ void loop_check_end(struct loop *loop)
         event_base_loopbreak(loop->base);
 }
 
+static void for_each(struct loop *loop, void (*visit)(struct connection *connection))
+{
+    for (struct connection *next = LIST_FIRST(&loop->connections); next;) {
+        struct connection *connection = next;
+        next = LIST_NEXT(connection, link);
+        visit(connection);
+    }
+}
+
+static void on_sweep(evutil_socket_t fd, short events, void *context)
+{
+    (void)fd;
+    (void)events;
+    sweep(context);
+}
+
 static void on_deadline(evutil_socket_t fd, short events, void *context)
 {
     (void)fd;
     (void)events;
-    connections_abort(context);
+    for_each(context, connection_close);
 }
 
 static void run_stop(struct job *job)
@@ -54,9 +72,9 @@ static void run_stop(struct job *job)
 
     loop->stopping = true;
     if (evtimer_add(loop->deadline, &stop_deadline))
-        connections_abort(loop);
+        for_each(loop, connection_close);
     else
-        connections_review(loop);
+        for_each(loop, connection_review);
     loop_check_end(loop);
 }
 
@@ -68,21 +86,24 @@ static void *run(void *context)
     return NULL;
 }
 
-struct loop *loop_start(const struct service *service, struct pool *pool)
+struct loop *loop_start(struct floor *floor)
 {
+    struct timeval period = loop_interval(floor->sweep_ms);
     struct loop *loop = calloc(1, sizeof *loop);
     if (!loop)
         return NULL;
-    loop->service = service;
-    loop->pool = pool;
+    loop->floor = floor;
+    loop->swept_ms = clock_ms();
     loop->stop.run = run_stop;
     pthread_mutex_init(&loop->lock, NULL);
     loop->base = event_base_new();
     if (loop->base) {
         loop->doorbell = event_new(loop->base, -1, 0, on_doorbell, loop);
         loop->deadline = evtimer_new(loop->base, on_deadline, loop);
+        loop->sweep = event_new(loop->base, -1, EV_PERSIST, on_sweep, loop);
     }
-    if (loop->doorbell && loop->deadline && !pthread_create(&loop->thread, NULL, run, loop))
+    if (loop->doorbell && loop->deadline && loop->sweep && !event_add(loop->sweep, &period) &&
+        !pthread_create(&loop->thread, NULL, run, loop))
         return loop;
     loop_free(loop);
     return NULL;
@@ -104,6 +125,8 @@ void loop_free(struct loop *loop)
 {
     if (loop->doorbell)
         event_free(loop->doorbell);
+    if (loop->sweep)
+        event_free(loop->sweep);
     if (loop->deadline)
         event_free(loop->deadline);
     if (loop->base)

@@ -8,13 +8,27 @@
 
 #include "daemon/server/queue.h"
 
-/* Other threads only post to a loop; all else is for its own. */
-struct loop {
-    const struct service *service;
+/* What all loops share. */
+struct floor {
+    struct service *service;
     struct pool *pool;
+    uint64_t sweep_ms;
+    _Atomic uint64_t connections;
+    _Atomic uint64_t handshakes;  /* connections over TLS that are yet to say hello */
+    _Atomic uint64_t turned_away; /* for want of room */
+};
+
+/* Other threads post to a loop and read its atomics; all else is for its own. */
+struct loop {
+    struct floor *floor;
     struct event_base *base;
     LIST_HEAD(, connection) connections;
     bool stopping;
+    struct counters counters;
+
+    struct event *sweep;
+    _Atomic uint64_t swept_ms;
+    uint64_t turned_away, squeezes; /* as they were at the last sweep */
 
     pthread_t thread;
     struct job stop;
@@ -25,8 +39,14 @@ struct loop {
     struct queue inbox;
 };
 
+static inline struct timeval loop_interval(uint64_t milliseconds)
+{
+    return (struct timeval){(time_t)(milliseconds / 1000),
+                            (suseconds_t)(milliseconds % 1000 * 1000)};
+}
+
 /* NULL if memory, descriptors or a thread cannot be had. */
-struct loop *loop_start(const struct service *service, struct pool *pool);
+struct loop *loop_start(struct floor *floor);
 
 /* Has the loop's thread call `job->run` if the job has no host, and otherwise conclude it. */
 void loop_post(struct loop *loop, struct job *job);

@@ -1,8 +1,15 @@
 #include "daemon/service/call.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 #include "common/bytes.h"
+#include "proto/reflect.h"
+
+enum {
+    /* An answer is built, serialized, and cut into frames. Operands are opened and subtracted. */
+    COPIES = 3
+};
 
 static bool always(const struct call *call)
 {
@@ -10,63 +17,111 @@ static bool always(const struct call *call)
     return true;
 }
 
-static const char *hash_name(const Pph__V1__Request *request)
-{
-    return request->hash->name;
-}
-
-static const char *compare_name(const Pph__V1__Request *request)
-{
-    return request->compare->name;
-}
-
-static const char *update_name(const Pph__V1__Request *request)
-{
-    return request->update->name;
-}
-
-static const char *repair_name(const Pph__V1__Request *request)
-{
-    return request->repair->name;
-}
-
-static const char *plain_name(const Pph__V1__Request *request)
-{
-    return request->show->name;
-}
-
 #define CALL(name) PPH__V1__REQUEST__CALL_##name
 
 static const struct route routes[] = {
-    [CALL(HASH)] = {handle_hash, hash_name, hash_is_quick},
-    [CALL(COMPARE)] = {handle_compare, compare_name, NULL},
-    [CALL(ESTIMATE)] = {handle_estimate, compare_name, NULL},
-    [CALL(UPDATE)] = {handle_update, update_name, NULL},
-    [CALL(REPAIR)] = {handle_repair, repair_name, NULL},
-    [CALL(HELLO)] = {handle_info, NULL, always},
-    [CALL(INFO)] = {handle_info, NULL, always},
-    [CALL(FAMILIES)] = {handle_families, NULL, always},
-    [CALL(PLAN)] = {handle_plan, NULL, NULL},
-    [CALL(ADVISE)] = {handle_advise, NULL, NULL},
-    [CALL(CREATE)] = {handle_create, NULL, NULL},
-    [CALL(LIST)] = {handle_list, NULL, NULL},
-    [CALL(SHOW)] = {handle_show, plain_name, always},
-    [CALL(REMOVE_INSTANCE)] = {handle_remove, NULL, NULL},
-    [CALL(EXPORT_INSTANCE)] = {handle_export, plain_name, NULL},
-    [CALL(IMPORT_INSTANCE)] = {handle_import, NULL, NULL},
+    [CALL(HASH)] = {handle_hash, ROLE(USE), SCOPE_INSTANCE, hash_is_quick},
+    [CALL(STREAM)] = {NULL, ROLE(USE), SCOPE_INSTANCE, NULL},
+    [CALL(COMPARE)] = {handle_compare, ROLE(USE), SCOPE_INSTANCE, NULL},
+    [CALL(ESTIMATE)] = {handle_estimate, ROLE(USE), SCOPE_INSTANCE, NULL},
+    [CALL(UPDATE)] = {handle_update, ROLE(USE), SCOPE_INSTANCE, NULL},
+    [CALL(REPAIR)] = {handle_repair, ROLE(USE), SCOPE_INSTANCE, NULL},
+    [CALL(HELLO)] = {handle_info, ROLE(USE), SCOPE_NONE, always},
+    [CALL(INFO)] = {handle_info, ROLE(USE), SCOPE_NONE, always},
+    [CALL(FAMILIES)] = {handle_families, ROLE(USE), SCOPE_NONE, always},
+    [CALL(PLAN)] = {handle_plan, ROLE(USE), SCOPE_NONE, NULL},
+    [CALL(ADVISE)] = {handle_advise, ROLE(USE), SCOPE_NONE, NULL},
+    [CALL(LIST)] = {handle_list, ROLE(USE), SCOPE_NONE, NULL},
+    [CALL(SHOW)] = {handle_show, ROLE(USE), SCOPE_INSTANCE, always},
+    [CALL(CREATE)] = {handle_create, ROLE(WRITE), SCOPE_NAME, NULL},
+    [CALL(REMOVE_INSTANCE)] = {handle_remove, ROLE(WRITE), SCOPE_NAME, NULL},
+    [CALL(EXPORT_INSTANCE)] = {handle_export, ROLE(ADMIN), SCOPE_INSTANCE, NULL},
+    [CALL(IMPORT_INSTANCE)] = {handle_import, ROLE(ADMIN), SCOPE_NAME, NULL},
+    [CALL(CREATE_TOKEN)] = {handle_create_token, ROLE(ADMIN), SCOPE_ALL, NULL},
+    [CALL(LIST_TOKENS)] = {handle_list_tokens, ROLE(ADMIN), SCOPE_ALL, NULL},
+    [CALL(REVOKE_TOKEN)] = {handle_revoke_token, ROLE(ADMIN), SCOPE_ALL, NULL},
+    [CALL(BACKUP)] = {handle_backup, ROLE(ADMIN), SCOPE_ALL, NULL},
 };
 
-const struct route *route_find(Pph__V1__Request__CallCase call)
+/* Every message that names an instance does so in a field called "name". */
+static const char *instance_name(const Pph__V1__Request *request)
 {
-    return (size_t)call < COUNT_OF(routes) && routes[call].handle ? &routes[call] : NULL;
+    const ProtobufCMessage *body = &request->info->base;
+    const char *name =
+        request->call_case == CALL(HASH)
+            ? request->hash->name
+            : *(char **)pph_field_value(
+                  body, protobuf_c_message_descriptor_get_field_by_name(body->descriptor, "name"));
+
+    return name ? name : "";
+}
+
+void call_forget_instance(struct call *call)
+{
+    instance_release(call->instance);
+    call->instance = NULL;
+}
+
+static bool find_instance(struct call *call, const char *name)
+{
+    if (call->instance && !strcmp(call->instance->name, name))
+        return true;
+    call_forget_instance(call);
+    call->instance = registry_find(call->service->registry, name, &call->fault);
+    return call->instance != NULL;
+}
+
+/* Rights come before the lookup, so that a refusal does not tell which names exist. */
+static bool enter_scope(struct call *call, enum scope scope)
+{
+    const char *name =
+        scope == SCOPE_NAME || scope == SCOPE_INSTANCE ? instance_name(call->request) : NULL;
+
+    if (scope != SCOPE_INSTANCE)
+        call_forget_instance(call);
+    if (scope != SCOPE_NONE && !grant_covers(call->grant, name, &call->fault))
+        return false;
+    return scope != SCOPE_INSTANCE || find_instance(call, name);
+}
+
+const struct route *call_route(struct call *call)
+{
+    size_t number = call->request->call_case;
+
+    if (number == CALL(CHUNK))
+        pph_fault_set(&call->fault, FAULT(SEQUENCE), "a chunk came with no stream open");
+    else if (number >= COUNT_OF(routes) || !routes[number].role)
+        pph_fault_set(&call->fault, FAULT(MALFORMED), "the request has no call in it");
+    else if (grant_has_role(call->grant, routes[number].role, &call->fault) &&
+             enter_scope(call, routes[number].scope))
+        return &routes[number];
+    return NULL;
+}
+
+bool call_reserve(struct call *call)
+{
+    uint64_t bytes = pph_arena_bytes(&call->arena);
+
+    if (call->instance) {
+        const struct function *function = call->instance->function;
+        size_t input = protobuf_c_message_get_packed_size(&call->request->base);
+        bytes += function->shape.state_bytes + function_part_bytes(function, input) +
+                 COPIES * function->design.output_bytes;
+    }
+    return charge_try(call->service, &call->charge, bytes, &call->fault);
+}
+
+bool call_fits(struct call *call, uint64_t size)
+{
+    return size <= call->max_message ||
+           pph_fail(&call->fault, FAULT(LIMIT),
+                    "the answer would take %" PRIu64 " bytes, more than max_message=%" PRIu64, size,
+                    call->max_message);
 }
 
 bool call_may_answer(struct call *call, uint64_t size)
 {
-    uint32_t limit = call->service->limits.max_message;
-
-    return size <= limit ||
-           pph_fail(&call->fault, FAULT(LIMIT),
-                    "the answer would take %" PRIu64 " bytes, more than max_message=%" PRIu32, size,
-                    limit);
+    return call_fits(call, size) && (COPIES * size <= SMALL_CHARGE ||
+                                     charge_try(call->service, &call->charge,
+                                                call->charge.bytes + COPIES * size, &call->fault));
 }

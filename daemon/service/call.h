@@ -2,14 +2,20 @@
 #ifndef PPHD_SERVICE_CALL_H
 #define PPHD_SERVICE_CALL_H
 
+#include "daemon/service/charge.h"
+#include "daemon/service/grant.h"
 #include "daemon/service/registry.h"
-#include "daemon/service/service.h"
 
 struct call {
-    const struct service *service;
+    struct service *service;
+    struct grant *grant;                        /* NULL before hello */
+    uint64_t max_frame, max_message, max_batch; /* as they were at hello */
+
     struct pph_arena arena; /* holds the request and the response */
+    struct charge charge;
     const Pph__V1__Request *request;
     struct instance *instance; /* the one that the request names, if its route finds one */
+    struct flow *flow;         /* set by a handler whose answer comes in chunks */
     Pph__V1__Response response;
     struct pph_fault fault;
 };
@@ -17,24 +23,51 @@ struct call {
 /* Fills in the response's result and returns true, or sets the fault. */
 typedef bool handler(struct call *call);
 
+/* `next` runs on a worker, without the request, until it fails or gives the last chunk. */
+struct flow {
+    handler *next;
+    void (*close)(struct flow *flow);
+};
+
+enum scope {
+    SCOPE_NONE,
+    SCOPE_NAME,     /* the request names an instance, which the token must cover */
+    SCOPE_INSTANCE, /* and that must exist, and becomes the call's */
+    SCOPE_ALL       /* the token must cover every instance */
+};
+
 struct route {
     handler *handle;
-    const char *(*instance_name)(const Pph__V1__Request *request); /* optional */
+    Pph__V1__Role role;
+    enum scope scope;
     bool (*is_quick)(const struct call *call); /* to run on the event loop; NULL for never */
 };
 
-/* NULL for a call that has no handler. Streams and fragments are the session's own business. */
-const struct route *route_find(Pph__V1__Request__CallCase call);
+/*
+ * The route of the call's request, if its grant allows that; otherwise NULL with the fault set.
+ * A stream has one with no handler, since the session runs it.
+ */
+const struct route *call_route(struct call *call);
+
+/* The instance is kept from one call to the next, which spares a pipeline the registry's lock. */
+void call_forget_instance(struct call *call);
+
+/* Charges for the request and for work on its instance, before the call goes to a worker. */
+bool call_reserve(struct call *call);
+
+/* Whether an answer of `size` bytes is within max_message. */
+bool call_fits(struct call *call, uint64_t size);
+
+/* The same, and charges for building it. */
+bool call_may_answer(struct call *call, uint64_t size);
 
 handler handle_info, handle_families;
 handler handle_plan, handle_advise, handle_create, handle_list, handle_show, handle_remove,
     handle_export, handle_import;
 handler handle_hash, handle_compare, handle_estimate, handle_update, handle_repair;
+handler handle_create_token, handle_list_tokens, handle_revoke_token, handle_backup;
 
 bool hash_is_quick(const struct call *call);
-
-/* Whether an answer of `size` bytes is within the limit on messages. */
-bool call_may_answer(struct call *call, uint64_t size);
 
 /*
  * Makes `message` the result, as the member `name` of the oneof, whose case is `NAME`.

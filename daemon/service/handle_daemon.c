@@ -5,14 +5,14 @@
 
 bool handle_info(struct call *call)
 {
-    const struct service *service = call->service;
-    Pph__V1__Limits limits = PPH__V1__LIMITS__INIT;
+    struct service *service = call->service;
+    Pph__V1__Limits limits;
     Pph__V1__Info info = PPH__V1__INFO__INIT;
 
-    limits.has_max_frame = limits.has_max_message = limits.has_max_batch = true;
-    limits.max_frame = service->limits.max_frame;
-    limits.max_message = service->limits.max_message;
-    limits.max_batch = service->limits.max_batch;
+    limits_describe(&service->limits, &limits);
+    limits.max_frame = call->max_frame;
+    limits.max_message = call->max_message;
+    limits.max_batch = call->max_batch;
 
     info.has_format_version = info.has_loops = info.has_workers = info.has_instances = true;
     info.version = PACKAGE_VERSION;
@@ -22,6 +22,8 @@ bool handle_info(struct call *call)
     info.workers = service->workers;
     info.instances = registry_count(service->registry);
     info.limits = &limits;
+    info.has_role = true;
+    info.role = call->grant->token->role;
     return call_result(call, INFO, info, pph_arena_clone(&call->arena, &info.base));
 }
 

@@ -69,11 +69,11 @@ bool handle_hash(struct call *call)
 {
     size_t count = call->request->hash->n_inputs;
     size_t size = call->instance->function->design.output_bytes;
-    uint32_t most = call->service->limits.max_batch;
+    uint64_t most = call->max_batch;
 
     if (count > most)
         return pph_fail(&call->fault, FAULT(LIMIT),
-                        "the batch has %zu inputs, more than max_batch=%" PRIu32, count, most);
+                        "the batch has %zu inputs, more than max_batch=%" PRIu64, count, most);
     if (!call_may_answer(call, (uint64_t)count * (size + ITEM_OVERHEAD) + ANSWER_OVERHEAD) ||
         !call_new_result(call, VALUES, values, values))
         return false;

@@ -2,11 +2,17 @@
 #include "daemon/family/advice.h"
 #include "daemon/service/call.h"
 
+/* Roughly, in an arena. */
+enum {
+    DESCRIPTION_BYTES = 1024
+};
+
 bool handle_plan(struct call *call)
 {
     struct design design;
 
     return design_make(&design, call->request->plan, &call->arena, &call->fault) &&
+           design_check_keys(&design, call->service->limits.max_key_memory, &call->fault) &&
            call_result(call, DESCRIPTION, description, design_describe(&design, &call->arena));
 }
 
@@ -60,14 +66,19 @@ static bool answer_with(struct call *call, struct instance *instance)
 
 bool handle_create(struct call *call)
 {
-    return answer_with(
-        call, registry_create(call->service->registry, call->request->create, &call->fault));
+    const Pph__V1__Create *create = call->request->create;
+
+    if (create->has_seed && !grant_has_role(call->grant, ROLE(ADMIN), &call->fault))
+        return pph_fail_in(&call->fault, "a seed was given");
+    return answer_with(call, registry_create(call->service->registry, create,
+                                             &call->service->limits, &call->fault));
 }
 
 bool handle_import(struct call *call)
 {
-    return answer_with(call, registry_import(call->service->registry,
-                                             call->request->import_instance, &call->fault));
+    return answer_with(call,
+                       registry_import(call->service->registry, call->request->import_instance,
+                                       &call->service->limits, &call->fault));
 }
 
 bool handle_show(struct call *call)
@@ -93,16 +104,19 @@ bool handle_list(struct call *call)
         return false;
 
     Pph__V1__Descriptions *out = call->response.descriptions;
-    struct instance **all = registry_all(call->service->registry, &call->arena, &out->n_instances);
-    out->instances = pph_arena_array(&call->arena, out->n_instances, sizeof *out->instances);
-    bool ok = all && out->instances;
-    for (size_t i = 0; all && i < out->n_instances; i++) {
-        if (ok) {
-            out->instances[i] = instance_describe(all[i], &call->arena);
-            ok = out->instances[i] != NULL;
+    size_t count;
+    struct instance **all = registry_all(call->service->registry, &call->arena, &count);
+    out->instances = pph_arena_array(&call->arena, count, sizeof *out->instances);
+    bool ok = (all && out->instances) || pph_fail_memory(&call->fault);
+
+    ok = ok && charge_try(call->service, &call->charge, count * DESCRIPTION_BYTES, &call->fault);
+    for (size_t i = 0; all && i < count; i++) {
+        struct pph_fault hidden;
+        if (ok && grant_covers(call->grant, all[i]->name, &hidden)) {
+            out->instances[out->n_instances] = instance_describe(all[i], &call->arena);
+            ok = out->instances[out->n_instances++] || pph_fail_memory(&call->fault);
         }
         instance_release(all[i]);
     }
-    return (ok || pph_fail_memory(&call->fault)) &&
-           call_may_answer(call, protobuf_c_message_get_packed_size(&call->response.base));
+    return ok && call_may_answer(call, protobuf_c_message_get_packed_size(&call->response.base));
 }

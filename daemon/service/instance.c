@@ -5,24 +5,18 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/size.h"
 #include "daemon/family/digest.h"
 
 /* Another machine's libm may round a bound to the next hundredth. */
 static const double bound_tolerance = 0.0101;
 
-bool instance_check_name(const char *name, struct pph_fault *fault)
+bool design_check_keys(const struct design *design, uint64_t limit, struct pph_fault *fault)
 {
-    static const char allowed[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
-                                  "0123456789_.-";
-    size_t size = name ? strlen(name) : 0;
-
-    if (size && size <= MAX_NAME_BYTES && strspn(name, allowed) == size && *name != '.' &&
-        *name != '-')
-        return true;
-    return pph_fail(fault, FAULT(BAD_ARGUMENT),
-                    "'%.80s' is not a valid name: use 1 to %d letters, digits, '_', '.' and '-', "
-                    "not starting with '.' or '-'",
-                    name ? name : "", MAX_NAME_BYTES);
+    return design->key_bytes <= limit ||
+           pph_fail(fault, FAULT(LIMIT),
+                    "its keys take %" PRIu64 " bytes, more than max_key_memory=%s",
+                    design->key_bytes, pph_size_format(limit).text);
 }
 
 struct instance *instance_hold(struct instance *instance)
@@ -54,12 +48,13 @@ static bool set_seed(struct instance *instance, ProtobufCBinaryData seed, struct
 }
 
 static bool build(struct instance *instance, const char *name, const Pph__V1__Params *request,
-                  ProtobufCBinaryData seed, struct pph_fault *fault)
+                  ProtobufCBinaryData seed, uint64_t key_limit, struct pph_fault *fault)
 {
     struct pph_arena scratch = {0};
     struct design design;
-    bool ok = instance_check_name(name, fault) && set_seed(instance, seed, fault) &&
-              design_make(&design, request, &scratch, fault);
+    bool ok = name_check(name, fault) && set_seed(instance, seed, fault) &&
+              design_make(&design, request, &scratch, fault) &&
+              design_check_keys(&design, key_limit, fault);
 
     if (ok) {
         memcpy(instance->name, name, strlen(name) + 1);
@@ -72,13 +67,14 @@ static bool build(struct instance *instance, const char *name, const Pph__V1__Pa
 }
 
 struct instance *instance_create(const char *name, const Pph__V1__Params *request,
-                                 ProtobufCBinaryData seed, struct pph_fault *fault)
+                                 ProtobufCBinaryData seed, uint64_t key_limit,
+                                 struct pph_fault *fault)
 {
     struct instance *instance = calloc(1, sizeof *instance);
 
     if (instance)
         atomic_init(&instance->references, 1);
-    if (instance ? build(instance, name, request, seed, fault) : pph_fail_memory(fault))
+    if (instance ? build(instance, name, request, seed, key_limit, fault) : pph_fail_memory(fault))
         return instance;
     instance_release(instance);
     return NULL;
@@ -118,12 +114,13 @@ static bool check_claims(const struct function *function, const Pph__V1__Record 
 }
 
 struct instance *instance_restore(const Pph__V1__Record *record, ProtobufCBinaryData request,
-                                  struct pph_fault *fault)
+                                  uint64_t key_limit, struct pph_fault *fault)
 {
     if (!check_complete(record, fault))
         return NULL;
 
-    struct instance *instance = instance_create(record->name, record->params, record->seed, fault);
+    struct instance *instance =
+        instance_create(record->name, record->params, record->seed, key_limit, fault);
     bool ok = instance && check_claims(instance->function, record, fault);
     if (ok && request.len) {
         instance->request.len = request.len;

@@ -5,10 +5,7 @@
 #include <stdatomic.h>
 
 #include "daemon/family/function.h"
-
-enum {
-    MAX_NAME_BYTES = 64
-};
+#include "daemon/service/name.h"
 
 struct instance {
     atomic_size_t references;
@@ -19,18 +16,18 @@ struct instance {
     struct pph_arena arena;
 };
 
-/* `name` may be NULL, which is refused. */
-bool instance_check_name(const char *name, struct pph_fault *fault);
+bool design_check_keys(const struct design *design, uint64_t limit, struct pph_fault *fault);
 
 /* These return an instance with one reference, or NULL with `fault` set. */
 
 /* An empty `seed` asks for a random one. */
 struct instance *instance_create(const char *name, const Pph__V1__Params *request,
-                                 ProtobufCBinaryData seed, struct pph_fault *fault);
+                                 ProtobufCBinaryData seed, uint64_t key_limit,
+                                 struct pph_fault *fault);
 
 /* The record is untrusted. `request` may be empty, and is then taken to be the record's. */
 struct instance *instance_restore(const Pph__V1__Record *record, ProtobufCBinaryData request,
-                                  struct pph_fault *fault);
+                                  uint64_t key_limit, struct pph_fault *fault);
 
 struct instance *instance_hold(struct instance *instance);
 void instance_release(struct instance *instance); /* NULL is allowed */

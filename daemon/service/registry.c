@@ -1,11 +1,14 @@
 #include "daemon/service/registry.h"
 
+#include <inttypes.h>
 #include <openssl/crypto.h>
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "common/bytes.h"
+#include "common/size.h"
+#include "daemon/log.h"
 
 struct registry {
     struct store *store;
@@ -13,6 +16,7 @@ struct registry {
     pthread_mutex_t table_lock;  /* held briefly; needed to read the table without the other */
     struct instance **table;     /* by name */
     size_t count, capacity;
+    _Atomic uint64_t key_bytes;
 };
 
 /* Whether `name` is in the table; `index` is where it is or belongs. */
@@ -60,9 +64,10 @@ static void enter(struct registry *registry, size_t index, struct instance *inst
             (registry->count++ - index) * sizeof *registry->table);
     registry->table[index] = instance_hold(instance);
     pthread_mutex_unlock(&registry->table_lock);
+    registry->key_bytes += instance->function->design.key_bytes;
 }
 
-static bool load(void *context, const struct store_instance *stored, struct pph_fault *fault)
+static bool load(void *context, const struct store_row *stored, struct pph_fault *fault)
 {
     struct registry *registry = context;
     struct pph_arena arena = {0};
@@ -70,7 +75,8 @@ static bool load(void *context, const struct store_instance *stored, struct pph_
 
     Pph__V1__Record *record = pph_arena_unpack(&arena, &pph__v1__record__descriptor,
                                                stored->record.data, stored->record.len, fault);
-    struct instance *instance = record ? instance_restore(record, stored->request, fault) : NULL;
+    struct instance *instance =
+        record ? instance_restore(record, stored->extra, UINT64_MAX, fault) : NULL;
     bool ok = instance && make_room(registry, fault);
     if (ok && (strcmp(instance->name, stored->name) != 0 || locate(registry, stored->name, &index)))
         ok = pph_fail(fault, FAULT(STORAGE), "the record is damaged: it has another name");
@@ -91,7 +97,7 @@ struct registry *registry_open(struct store *store, struct pph_fault *fault)
     registry->store = store;
     pthread_mutex_init(&registry->change_lock, NULL);
     pthread_mutex_init(&registry->table_lock, NULL);
-    if (store->each(store, load, registry, fault))
+    if (store->each(store, STORE_INSTANCES, load, registry, fault))
         return registry;
     registry_close(registry);
     return NULL;
@@ -115,6 +121,11 @@ size_t registry_count(struct registry *registry)
     size_t count = registry->count;
     pthread_mutex_unlock(&registry->table_lock);
     return count;
+}
+
+uint64_t registry_key_bytes(struct registry *registry)
+{
+    return registry->key_bytes;
 }
 
 struct instance *registry_find(struct registry *registry, const char *name, struct pph_fault *fault)
@@ -146,13 +157,14 @@ static bool save(struct registry *registry, const struct instance *instance,
                  struct pph_fault *fault)
 {
     struct pph_arena arena = {0};
-    struct store_instance stored = {.name = instance->name, .request = instance->request};
+    struct store_row stored = {.name = instance->name, .extra = instance->request};
     Pph__V1__Record *record = instance_record(instance, &arena);
 
     if (record)
         stored.record = pph_arena_pack(&arena, &record->base);
-    bool ok = stored.record.data ? registry->store->insert(registry->store, &stored, fault)
-                                 : pph_fail_memory(fault);
+    bool ok = stored.record.data
+                  ? registry->store->insert(registry->store, STORE_INSTANCES, &stored, fault)
+                  : pph_fail_memory(fault);
     pph_arena_free(&arena);
     return ok;
 }
@@ -182,9 +194,26 @@ static bool check_same(const struct instance *held, const struct instance *asked
     return ok;
 }
 
+static uint64_t key_limit(const struct limits *limits)
+{
+    return limits ? limits->max_key_memory : UINT64_MAX;
+}
+
+static bool is_within(const struct registry *registry, const struct instance *asked,
+                      const struct limits *limits, struct pph_fault *fault)
+{
+    if (limits && registry->count >= limits->max_instances)
+        return pph_fail(fault, FAULT(LIMIT), "there are too many instances: max_instances=%" PRIu64,
+                        (uint64_t)limits->max_instances);
+    return registry->key_bytes + asked->function->design.key_bytes <= key_limit(limits) ||
+           pph_fail(fault, FAULT(LIMIT),
+                    "with this one, the instances' keys would pass max_key_memory=%s",
+                    pph_size_format(key_limit(limits)).text);
+}
+
 /* Takes the reference to `asked`, which may be NULL, and returns the instance that has the name. */
 static struct instance *add(struct registry *registry, struct instance *asked, bool seed_given,
-                            struct pph_fault *fault)
+                            const struct limits *limits, struct pph_fault *fault)
 {
     struct instance *result = NULL;
     size_t index;
@@ -195,9 +224,11 @@ static struct instance *add(struct registry *registry, struct instance *asked, b
     if (locate(registry, asked->name, &index)) {
         if (check_same(registry->table[index], asked, seed_given, fault))
             result = instance_hold(registry->table[index]);
-    } else if (make_room(registry, fault) && save(registry, asked, fault)) {
+    } else if (is_within(registry, asked, limits, fault) && make_room(registry, fault) &&
+               save(registry, asked, fault)) {
         enter(registry, index, asked);
         result = instance_hold(asked);
+        log_info("instance %s created", asked->name);
     }
     pthread_mutex_unlock(&registry->change_lock);
     instance_release(asked);
@@ -205,20 +236,24 @@ static struct instance *add(struct registry *registry, struct instance *asked, b
 }
 
 struct instance *registry_create(struct registry *registry, const Pph__V1__Create *create,
-                                 struct pph_fault *fault)
+                                 const struct limits *limits, struct pph_fault *fault)
 {
     if (create->has_seed && !create->seed.len) {
         pph_fault_set(fault, FAULT(BAD_ARGUMENT), "a seed is %d bytes, not 0", PPH_SEED_BYTES);
         return NULL;
     }
-    return add(registry, instance_create(create->name, create->params, create->seed, fault),
-               create->has_seed, fault);
+    return add(
+        registry,
+        instance_create(create->name, create->params, create->seed, key_limit(limits), fault),
+        create->has_seed, limits, fault);
 }
 
 struct instance *registry_import(struct registry *registry, const Pph__V1__Record *record,
-                                 struct pph_fault *fault)
+                                 const struct limits *limits, struct pph_fault *fault)
 {
-    return add(registry, instance_restore(record, (ProtobufCBinaryData){0}, fault), true, fault);
+    return add(registry,
+               instance_restore(record, (ProtobufCBinaryData){0}, key_limit(limits), fault), true,
+               limits, fault);
 }
 
 bool registry_remove(struct registry *registry, const char *name, struct pph_fault *fault)
@@ -229,12 +264,14 @@ bool registry_remove(struct registry *registry, const char *name, struct pph_fau
     name = name ? name : "";
     pthread_mutex_lock(&registry->change_lock);
     if ((locate(registry, name, &index) || not_found(name, fault)) &&
-        registry->store->remove(registry->store, name, fault)) {
+        registry->store->remove(registry->store, STORE_INSTANCES, name, fault)) {
         pthread_mutex_lock(&registry->table_lock);
         removed = registry->table[index];
         memmove(registry->table + index, registry->table + index + 1,
                 (--registry->count - index) * sizeof *registry->table);
         pthread_mutex_unlock(&registry->table_lock);
+        registry->key_bytes -= removed->function->design.key_bytes;
+        log_info("instance %s deleted", removed->name);
     }
     pthread_mutex_unlock(&registry->change_lock);
 

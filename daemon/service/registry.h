@@ -6,6 +6,7 @@
 #define PPHD_SERVICE_REGISTRY_H
 
 #include "daemon/service/instance.h"
+#include "daemon/service/limits.h"
 #include "daemon/store/store.h"
 
 /* Loads every instance of `store`, which must outlive the registry. */
@@ -13,14 +14,18 @@ struct registry *registry_open(struct store *store, struct pph_fault *fault);
 void registry_close(struct registry *registry);
 
 size_t registry_count(struct registry *registry);
+uint64_t registry_key_bytes(struct registry *registry);
 
-/* Each of these returns a reference for the caller to release, or NULL with `fault` set. */
+/*
+ * Each of these returns a reference for the caller to release, or NULL with `fault` set.
+ * `limits` may be NULL, for none.
+ */
 struct instance *registry_find(struct registry *registry, const char *name,
                                struct pph_fault *fault);
 struct instance *registry_create(struct registry *registry, const Pph__V1__Create *create,
-                                 struct pph_fault *fault);
+                                 const struct limits *limits, struct pph_fault *fault);
 struct instance *registry_import(struct registry *registry, const Pph__V1__Record *record,
-                                 struct pph_fault *fault);
+                                 const struct limits *limits, struct pph_fault *fault);
 
 bool registry_remove(struct registry *registry, const char *name, struct pph_fault *fault);
 

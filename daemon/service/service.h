@@ -3,16 +3,18 @@
 #define PPHD_SERVICE_SERVICE_H
 
 #include "common/buffer.h"
-
-struct limits {
-    uint32_t max_frame, max_message, max_batch;
-};
+#include "daemon/service/limits.h"
 
 struct service {
+    struct store *store;
     struct registry *registry;
     struct access *access;
     struct limits limits;
     unsigned loops, workers;
+
+    _Atomic uint64_t streams;  /* open */
+    _Atomic uint64_t buffered; /* the sum of all charges */
+    _Atomic uint64_t squeezes; /* charges that were refused */
 };
 
 struct job {
@@ -23,9 +25,25 @@ struct job {
     struct job *next;
 };
 
+enum {
+    COUNTED_NUMBERS = 64 /* more than any call's number, or any error's */
+};
+
+/* Each loop has its own, so that counting shares no cache line. */
+struct counters {
+    _Atomic uint64_t calls[COUNTED_NUMBERS], errors[COUNTED_NUMBERS];
+    _Atomic uint64_t received, sent;
+};
+
+static inline void counter_add(_Atomic uint64_t *counter, uint64_t amount)
+{
+    atomic_fetch_add_explicit(counter, amount, memory_order_relaxed);
+}
+
 /* A host frees a session only when all of its jobs are done. */
 struct host {
     void (*submit)(struct host *host, struct job *job);
+    struct counters *counters;
     struct pph_buf out; /* frames for the client */
     bool trusted;       /* a file mode guards the way in, so no token is needed */
 };

@@ -125,12 +125,28 @@ static void finish_done(struct job *job)
     job_done(container_of(job, struct stream, finish));
 }
 
+static size_t slot_memory(const struct function *function)
+{
+    return function->shape.piece_bytes + function_part_bytes(function, SIZE_MAX);
+}
+
+/* Two pieces a worker: one being mapped, and one being filled or waiting for its turn. */
+static size_t window_for(const struct function *function, unsigned workers)
+{
+    return max_zu(min_zu(2 * (size_t)workers + 2, WINDOW_BYTES / slot_memory(function)),
+                  MIN_WINDOW);
+}
+
+uint64_t stream_memory(const struct function *function, unsigned workers)
+{
+    return (uint64_t)window_for(function, workers) * slot_memory(function) +
+           function->shape.state_bytes + function->design.output_bytes;
+}
+
 struct stream *stream_new(struct instance *instance, struct host *host, unsigned workers,
                           void (*wake)(void *context), void *context)
 {
-    /* Two pieces a worker: one being mapped, and one being filled or waiting for its turn. */
-    size_t affordable = WINDOW_BYTES / function_piece_memory(instance->function);
-    size_t window = max_zu(min_zu(2 * (size_t)workers + 2, affordable), MIN_WINDOW);
+    size_t window = window_for(instance->function, workers);
     struct stream *stream = calloc(1, sizeof *stream + window * sizeof(struct slot));
     if (!stream)
         return NULL;

@@ -15,6 +15,9 @@ enum stream_state {
     STREAM_FAILED
 };
 
+/* The most that a stream of this function holds. */
+uint64_t stream_memory(const struct function *function, unsigned workers);
+
 /* `wake` is called whenever one of its jobs is done, and may free it. NULL without memory. */
 struct stream *stream_new(struct instance *instance, struct host *host, unsigned workers,
                           void (*wake)(void *context), void *context);

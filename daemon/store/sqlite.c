@@ -1,7 +1,11 @@
 /* The store in one SQLite file. */
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
 #include <sqlite3.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "common/file.h"
 #include "daemon/store/store.h"
@@ -19,12 +23,28 @@ static const char schema[] = "BEGIN IMMEDIATE;"
                              "  name TEXT PRIMARY KEY NOT NULL,"
                              "  record BLOB NOT NULL,"
                              "  request BLOB NOT NULL);"
+                             "CREATE TABLE tokens ("
+                             "  name TEXT PRIMARY KEY NOT NULL,"
+                             "  record BLOB NOT NULL,"
+                             "  hash BLOB NOT NULL);"
                              "COMMIT;";
+
+static const struct {
+    const char *noun, *select, *insert, *remove;
+} tables[] = {
+    [STORE_INSTANCES] = {"instance", "SELECT name, record, request FROM instances ORDER BY name",
+                         "INSERT INTO instances (name, record, request) VALUES (?, ?, ?)",
+                         "DELETE FROM instances WHERE name = ?"},
+    [STORE_TOKENS] = {"token", "SELECT name, record, hash FROM tokens ORDER BY name",
+                      "INSERT INTO tokens (name, record, hash) VALUES (?, ?, ?)",
+                      "DELETE FROM tokens WHERE name = ?"},
+};
 
 struct sqlite_store {
     struct store store;
+    pthread_mutex_t lock; /* a statement and its error message go together */
     sqlite3 *db;
-    char *path;
+    char *path, *snapshot_path;
 };
 
 static bool failed(struct sqlite_store *self, struct pph_fault *fault)
@@ -89,50 +109,77 @@ static bool conclude(struct sqlite_store *self, sqlite3_stmt *statement, bool bo
     return ok;
 }
 
-static bool each(struct store *store, store_visit *visit, void *context, struct pph_fault *fault)
+static bool each(struct store *store, enum store_table table, store_visit *visit, void *context,
+                 struct pph_fault *fault)
 {
     struct sqlite_store *self = (struct sqlite_store *)store;
-    sqlite3_stmt *statement =
-        prepare(self, "SELECT name, record, request FROM instances ORDER BY name");
-    bool ok = statement || failed(self, fault);
     int step = SQLITE_DONE;
 
+    pthread_mutex_lock(&self->lock);
+    sqlite3_stmt *statement = prepare(self, tables[table].select);
+    bool ok = statement || failed(self, fault);
     while (ok && (step = sqlite3_step(statement)) == SQLITE_ROW) {
-        struct store_instance instance = {(const char *)sqlite3_column_text(statement, 0),
-                                          column_bytes(statement, 1), column_bytes(statement, 2)};
-        ok = instance.name ? visit(context, &instance, fault) ||
-                                 pph_fail_in(fault, "%s: instance '%s'", self->path, instance.name)
-                           : failed(self, fault);
+        struct store_row row = {(const char *)sqlite3_column_text(statement, 0),
+                                column_bytes(statement, 1), column_bytes(statement, 2)};
+        ok = row.name ? visit(context, &row, fault) || pph_fail_in(fault, "%s: %s '%s'", self->path,
+                                                                   tables[table].noun, row.name)
+                      : failed(self, fault);
     }
     ok = ok && (step == SQLITE_DONE || failed(self, fault));
     sqlite3_finalize(statement);
+    pthread_mutex_unlock(&self->lock);
     return ok;
 }
 
-static bool insert(struct store *store, const struct store_instance *instance,
+static bool insert(struct store *store, enum store_table table, const struct store_row *row,
                    struct pph_fault *fault)
 {
     struct sqlite_store *self = (struct sqlite_store *)store;
-    sqlite3_stmt *statement =
-        prepare(self, "INSERT INTO instances (name, record, request) VALUES (?, ?, ?)");
 
-    return conclude(self, statement,
-                    statement && bind_text(statement, 1, instance->name) &&
-                        bind_bytes(statement, 2, instance->record) &&
-                        bind_bytes(statement, 3, instance->request),
-                    fault);
+    pthread_mutex_lock(&self->lock);
+    sqlite3_stmt *statement = prepare(self, tables[table].insert);
+    bool ok =
+        conclude(self, statement,
+                 statement && bind_text(statement, 1, row->name) &&
+                     bind_bytes(statement, 2, row->record) && bind_bytes(statement, 3, row->extra),
+                 fault);
+    pthread_mutex_unlock(&self->lock);
+    return ok;
 }
 
-static bool remove_instance(struct store *store, const char *name, struct pph_fault *fault)
+static bool remove_row(struct store *store, enum store_table table, const char *name,
+                       struct pph_fault *fault)
 {
     struct sqlite_store *self = (struct sqlite_store *)store;
-    sqlite3_stmt *statement = prepare(self, "DELETE FROM instances WHERE name = ?");
 
-    if (!conclude(self, statement, statement && bind_text(statement, 1, name), fault))
-        return false;
-    /* The log still has the seed. If this fails, a later checkpoint overwrites it. */
-    sqlite3_wal_checkpoint_v2(self->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
-    return true;
+    pthread_mutex_lock(&self->lock);
+    sqlite3_stmt *statement = prepare(self, tables[table].remove);
+    bool ok = conclude(self, statement, statement && bind_text(statement, 1, name), fault);
+    /* The log still has the row. If this fails, a later checkpoint overwrites it. */
+    if (ok)
+        sqlite3_wal_checkpoint_v2(self->db, NULL, SQLITE_CHECKPOINT_TRUNCATE, NULL, NULL);
+    pthread_mutex_unlock(&self->lock);
+    return ok;
+}
+
+/* The copy has a name only while it is being written. */
+static int snapshot(struct store *store, struct pph_fault *fault)
+{
+    struct sqlite_store *self = (struct sqlite_store *)store;
+    int fd = -1;
+
+    pthread_mutex_lock(&self->lock);
+    unlink(self->snapshot_path);
+    sqlite3_stmt *statement = prepare(self, "VACUUM INTO ?");
+    if (conclude(self, statement, statement && bind_text(statement, 1, self->snapshot_path),
+                 fault)) {
+        fd = open(self->snapshot_path, O_RDONLY | O_CLOEXEC);
+        if (fd < 0)
+            pph_fault_set(fault, FAULT(STORAGE), "%s: %s", self->snapshot_path, strerror(errno));
+    }
+    unlink(self->snapshot_path);
+    pthread_mutex_unlock(&self->lock);
+    return fd;
 }
 
 static void close_store(struct store *store)
@@ -140,6 +187,8 @@ static void close_store(struct store *store)
     struct sqlite_store *self = (struct sqlite_store *)store;
 
     sqlite3_close(self->db);
+    pthread_mutex_destroy(&self->lock);
+    free(self->snapshot_path);
     free(self->path);
     free(self);
 }
@@ -147,13 +196,13 @@ static void close_store(struct store *store)
 /* Reads only. `fresh` tells whether the file is yet to be given its schema. */
 static bool inspect(struct sqlite_store *self, bool *fresh, struct pph_fault *fault)
 {
-    int application, version, tables, sound;
+    int application, version, objects, sound;
 
     if (!query_number(self, "PRAGMA application_id", &application, fault) ||
         !query_number(self, "PRAGMA user_version", &version, fault) ||
-        !query_number(self, "SELECT count(*) FROM sqlite_master", &tables, fault))
+        !query_number(self, "SELECT count(*) FROM sqlite_master", &objects, fault))
         return false;
-    *fresh = !application && !version && !tables;
+    *fresh = !application && !version && !objects;
     if (*fresh)
         return true;
     if (application != APPLICATION_ID || version < 1)
@@ -186,21 +235,24 @@ static bool start(struct sqlite_store *self, struct pph_fault *fault)
         return false;
     sqlite3_db_config(self->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
 
+    unlink(self->snapshot_path);
     return execute(self, "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON", fault) &&
            (!fresh || execute(self, schema, fault)) &&
            execute(self, "PRAGMA journal_mode = WAL", fault);
 }
 
-struct store *store_open_sqlite(const char *folder, struct pph_fault *fault)
+struct store *store_open_sqlite(const char *folder, const char *file, struct pph_fault *fault)
 {
     struct sqlite_store *self = calloc(1, sizeof *self);
     if (!self) {
         (void)pph_fail_memory(fault);
         return NULL;
     }
-    self->store = (struct store){each, insert, remove_instance, close_store};
-    self->path = pph_file_join(folder, "state.db");
-    if (self->path ? start(self, fault) : pph_fail_memory(fault))
+    self->store = (struct store){each, insert, remove_row, snapshot, close_store};
+    pthread_mutex_init(&self->lock, NULL);
+    self->path = pph_file_join(folder, file);
+    self->snapshot_path = pph_file_join(folder, "snapshot.db");
+    if (self->path && self->snapshot_path ? start(self, fault) : pph_fail_memory(fault))
         return &self->store;
     close_store(&self->store);
     return NULL;

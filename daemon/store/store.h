@@ -1,27 +1,42 @@
-/* Where instances are kept. A store holds bytes, and knows nothing of what they mean. */
+/* Where instances and tokens are kept. A store holds bytes, and knows nothing of what they mean. */
 #ifndef PPHD_STORE_STORE_H
 #define PPHD_STORE_STORE_H
 
 #include "proto/fault.h"
 
-struct store_instance {
-    const char *name;
-    ProtobufCBinaryData record, request;
+#define STORE_FILE "state.db"
+
+enum store_table {
+    STORE_INSTANCES, /* a row's `extra` is the request that made it */
+    STORE_TOKENS     /* and here, the hash of its secret */
 };
 
-typedef bool store_visit(void *context, const struct store_instance *instance,
-                         struct pph_fault *fault);
+struct store_row {
+    const char *name;
+    ProtobufCBinaryData record, extra;
+};
 
-/* One thread at a time. A change is durable when its call returns true, and otherwise not made. */
+typedef bool store_visit(void *context, const struct store_row *row, struct pph_fault *fault);
+
+/* Any thread may call it. A change is durable when its call returns true, and otherwise not made.
+ */
 struct store {
-    bool (*each)(struct store *store, store_visit *visit, void *context, struct pph_fault *fault);
-    bool (*insert)(struct store *store, const struct store_instance *instance,
+    /* By name. */
+    bool (*each)(struct store *store, enum store_table table, store_visit *visit, void *context,
+                 struct pph_fault *fault);
+    bool (*insert)(struct store *store, enum store_table table, const struct store_row *row,
                    struct pph_fault *fault);
-    bool (*remove)(struct store *store, const char *name, struct pph_fault *fault);
+    bool (*remove)(struct store *store, enum store_table table, const char *name,
+                   struct pph_fault *fault);
+
+    /* A descriptor from which to read a consistent copy of everything, or -1. */
+    int (*snapshot)(struct store *store, struct pph_fault *fault);
+
     void (*close)(struct store *store);
 };
 
-/* Opens or creates state.db. A file that is damaged, foreign or newer is refused untouched. */
-struct store *store_open_sqlite(const char *folder, struct pph_fault *fault);
+/* Opens or creates a file in `folder`. One that is damaged, foreign or newer is refused untouched.
+ */
+struct store *store_open_sqlite(const char *folder, const char *file, struct pph_fault *fault);
 
 #endif

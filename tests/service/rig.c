@@ -6,23 +6,32 @@
 #include "proto/frame.h"
 #include "proto/reflect.h"
 
-static bool store_each(struct store *store, store_visit *visit, void *context,
-                       struct pph_fault *fault)
+static bool store_each(struct store *store, enum store_table table, store_visit *visit,
+                       void *context, struct pph_fault *fault)
 {
-    (void)store, (void)visit, (void)context, (void)fault;
-    return true;
+    const struct store_row *row = container_of(store, struct rig, store)->stored_instance;
+    return table != STORE_INSTANCES || !row || visit(context, row, fault);
 }
 
-static bool store_remove(struct store *store, const char *name, struct pph_fault *fault)
+static bool store_remove(struct store *store, enum store_table table, const char *name,
+                         struct pph_fault *fault)
 {
+    (void)table;
     return !container_of(store, struct rig, store)->store_fails ||
            pph_fail(fault, FAULT(STORAGE), "no room for %s", name);
 }
 
-static bool store_insert(struct store *store, const struct store_instance *instance,
+static bool store_insert(struct store *store, enum store_table table, const struct store_row *row,
                          struct pph_fault *fault)
 {
-    return store_remove(store, instance->name, fault);
+    return store_remove(store, table, row->name, fault);
+}
+
+static int store_snapshot(struct store *store, struct pph_fault *fault)
+{
+    (void)store;
+    pph_fault_set(fault, FAULT(STORAGE), "this store keeps nothing");
+    return -1;
 }
 
 static void submit(struct host *host, struct job *job)
@@ -56,15 +65,17 @@ void rig_open(struct rig *rig, uint64_t seed)
     struct pph_fault fault;
 
     *rig = (struct rig){
-        .host = {.submit = submit},
-        .store = {.each = store_each, .insert = store_insert, .remove = store_remove},
-        .service = {.limits = {.max_frame = MIB, .max_message = 8 * MIB, .max_batch = 1000},
-                    .loops = 1,
-                    .workers = 2},
+        .host = {.submit = submit, .counters = &rig->counters},
+        .store = {store_each, store_insert, store_remove, store_snapshot, NULL},
+        .service = {.store = &rig->store, .loops = 1, .workers = 2},
         .random = {seed},
     };
+    limits_set_defaults(&rig->service.limits);
+    rig->service.limits.max_frame = MIB;
+    rig->service.limits.max_message = 8 * MIB;
+    rig->service.limits.max_batch = 1000;
     append(&token, BYTES(RIG_TOKEN));
-    rig->service.access = access_new(&token);
+    rig->service.access = access_open(&rig->store, &token, &fault);
     rig->service.registry = registry_open(&rig->store, &fault);
     rig->session = session_new(&rig->service, &rig->host);
     require(rig->service.access && rig->service.registry && rig->session, "out of memory");
@@ -78,8 +89,9 @@ void rig_close(struct rig *rig)
         if (!rig->jobs[i].ran)
             rig->jobs[i].job->run(rig->jobs[i].job);
     session_free(rig->session);
+    require(!rig->service.buffered && !rig->service.streams, "the session left a charge behind");
     registry_close(rig->service.registry);
-    access_free(rig->service.access);
+    access_close(rig->service.access);
     pph_buf_free(&rig->host.out);
     pph_arena_free(&rig->arena);
 }
@@ -92,6 +104,11 @@ void rig_send_raw(struct rig *rig, const void *frame, size_t size)
     while (session_state(rig->session) == SESSION_BUSY)
         step(rig);
     free(copy);
+    while (session_state(rig->session) == SESSION_SENDING) {
+        session_continue(rig->session);
+        while (rig->job_count)
+            step(rig);
+    }
     while (rig->job_count && random_below(&rig->random, 2))
         step(rig);
 }

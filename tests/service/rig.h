@@ -22,6 +22,8 @@ struct rig {
     struct host host;
     struct store store; /* keeps nothing */
     bool store_fails;
+    const struct store_row *stored_instance; /* or NULL */
+    struct counters counters;
     struct service service;
     struct session *session;
     struct random random;

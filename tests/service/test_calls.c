@@ -167,19 +167,11 @@ START_TEST(a_change_that_is_not_stored_is_not_made)
 }
 END_TEST
 
-static struct store_instance stored;
-
-static bool visit_stored(struct store *store, store_visit *visit, void *context,
-                         struct pph_fault *fault)
-{
-    (void)store;
-    return visit(context, &stored, fault);
-}
-
 /* The stored graph is not the one that today's planner gives for the stored request. */
 START_TEST(a_repeated_request_is_known_after_the_planner_has_changed)
 {
     struct pph_fault fault;
+    struct store_row stored;
     json_t *request = new_json("{'close': 1}");
 
     rig_hello(&rig);
@@ -187,11 +179,11 @@ START_TEST(a_repeated_request_is_known_after_the_planner_has_changed)
     uint64_t id = rig_send_json(&rig, CALL(EXPORT_INSTANCE), "{'name': 'it'}");
     stored.name = "it";
     stored.record = pph_arena_pack(&rig.arena, &rig_expect(&rig, id, RESULT(RECORD))->record->base);
-    stored.request = pph_arena_pack(
+    stored.extra = pph_arena_pack(
         &rig.arena, &pph_json_to_params("expander", request, &rig.arena, &fault)->base);
     json_decref(request);
     registry_close(rig.service.registry);
-    rig.store.each = visit_stored;
+    rig.stored_instance = &stored;
     rig.service.registry = registry_open(&rig.store, &fault);
 
     ck_assert_uint_eq(

@@ -228,6 +228,7 @@ START_TEST(large_requests_and_answers_travel_in_fragments)
     expect_value(rig_send_hash(&rig, "it", &input, 1), function, expected);
 
     rig.service.limits.max_message = 2 * MIB;
+    rig_hello(&rig);
     rig_expect_error(&rig, rig_send_hash(&rig, "it", &input, 1), FAULT(LIMIT), "max_message");
     ProtobufCBinaryData two[2] = {{0}};
     rig_expect_error(&rig, rig_send_hash(&rig, "it", two, 2), FAULT(LIMIT), "max_message");

@@ -102,7 +102,7 @@ static bool meets(const struct expansion *expansion, double error_log2, uint32_t
                   uint32_t width)
 {
     struct graph_size size = {layers, width};
-    return plan_round_bound(expansion_error_log2(expansion, size)) <= error_log2;
+    return plan_meets(expansion_error_log2(expansion, size), error_log2);
 }
 
 /* 0 if `most` is too few. */

@@ -23,7 +23,7 @@ uint64_t sparse_most_rows(const struct sparse_goal *goal)
 
 static bool meets(const struct sparse_goal *goal, double error_log2)
 {
-    return plan_round_bound(error_log2) <= goal->error_log2;
+    return plan_meets(error_log2, goal->error_log2);
 }
 
 static uint64_t least_span(uint64_t rows)

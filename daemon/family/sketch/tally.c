@@ -65,6 +65,7 @@ bool tally_plan(Pph__V1__SyndromeParams *params, bool with_parity, struct pph_ar
             min_u64(fits, TALLY_MAX_CLOSE));
 
     tally = dimensions(params, with_parity);
+    plan->key_bytes = tally.syndromes * (sizeof *tally.points + sizeof *tally.moduli);
     plan->body_bytes = FIXED_BYTES + 8 * tally_elements(&tally);
     plan->error_log2 = plan_round_bound(error_log2(&tally));
     return true;

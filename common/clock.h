@@ -1,0 +1,16 @@
+#ifndef PPH_COMMON_CLOCK_H
+#define PPH_COMMON_CLOCK_H
+
+#include <stdint.h>
+#include <time.h>
+
+/* Milliseconds from some moment in the past. Setting the date does not change it. */
+static inline uint64_t clock_ms(void)
+{
+    struct timespec now;
+
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
+#endif

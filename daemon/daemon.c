@@ -1,0 +1,167 @@
+#include "daemon/daemon.h"
+
+#include <unistd.h>
+
+#include "daemon/log.h"
+#include "daemon/server/systemd.h"
+#include "daemon/server/tls.h"
+#include "daemon/service/access.h"
+#include "daemon/service/registry.h"
+#include "daemon/store/folder.h"
+
+struct daemon {
+    const struct options *options;
+    const char *state;
+    int lock;
+    SSL_CTX *tls;
+    struct service service;
+    struct server *server;
+};
+
+/* What a reload reads before it changes anything. */
+struct secrets {
+    struct pph_buf admin_token;
+    SSL_CTX *tls; /* NULL if there is no certificate */
+};
+
+static bool load_tls(const struct settings *settings, SSL_CTX **tls, struct pph_fault *fault)
+{
+    *tls = settings->certificate ? tls_load(settings->certificate, settings->key, fault) : NULL;
+    return *tls || !settings->certificate;
+}
+
+/* Without a `state`, a token that the daemon would keep there is left alone. */
+static bool load_secrets(struct secrets *secrets, const struct settings *settings,
+                         const char *state, struct pph_fault *fault)
+{
+    const char *path = settings->admin_token_file;
+    const char *problem = path ? pph_file_read_token(path, &secrets->admin_token) : NULL;
+
+    if (problem)
+        return pph_fail(fault, FAULT(BAD_ARGUMENT), "admin_token_file: %s: %s", path, problem);
+    return load_tls(settings, &secrets->tls, fault) &&
+           (path || !state || folder_admin_token(state, &secrets->admin_token, fault));
+}
+
+static void free_secrets(struct secrets *secrets)
+{
+    pph_buf_free(&secrets->admin_token);
+    tls_free(secrets->tls);
+}
+
+/* Without a registry, this only tries whether each could be made. */
+static bool declare_instances(const struct settings *settings, struct registry *registry,
+                              struct pph_fault *fault)
+{
+    for (size_t i = 0; i < settings->instance_count; i++) {
+        const Pph__V1__Create *create = settings->instances[i];
+        struct instance *instance = registry ? registry_create(registry, create, NULL, fault)
+                                             : instance_create(create->name, create->params,
+                                                               create->seed, UINT64_MAX, fault);
+        if (!instance)
+            return pph_fail_in(fault, "instances: '%s'", create->name);
+        instance_release(instance);
+    }
+    return true;
+}
+
+bool daemon_check(const struct options *options, const struct settings *settings,
+                  struct pph_fault *fault)
+{
+    struct secrets secrets = {0};
+    bool ok =
+        (declare_instances(settings, NULL, fault) || pph_fail_in(fault, "%s", options->config)) &&
+        load_secrets(&secrets, settings, NULL, fault) &&
+        server_check(&settings->server, secrets.tls != NULL, fault);
+
+    free_secrets(&secrets);
+    return ok;
+}
+
+static bool start(struct daemon *daemon, struct settings *settings, struct pph_fault *fault)
+{
+    struct service *service = &daemon->service;
+    struct secrets secrets = {0};
+
+    limits_copy(&service->limits, &settings->limits);
+    service->loops = (unsigned)settings->loops;
+    service->workers = (unsigned)settings->workers;
+    daemon->lock = folder_claim(daemon->state, fault);
+    if (daemon->lock >= 0 && load_secrets(&secrets, settings, daemon->state, fault))
+        service->store = store_open_sqlite(daemon->state, STORE_FILE, fault);
+    if (service->store)
+        service->access = access_open(service->store, &secrets.admin_token, fault);
+    if (service->access)
+        service->registry = registry_open(service->store, fault);
+    if (service->registry && declare_instances(settings, service->registry, fault))
+        daemon->server = server_start(service, &settings->server, secrets.tls, fault);
+
+    daemon->tls = secrets.tls;
+    pph_buf_free(&secrets.admin_token);
+    return daemon->server != NULL;
+}
+
+/* The tokens come last of the steps that can fail, since they are the first to change. */
+static bool reload(struct daemon *daemon, struct pph_fault *fault)
+{
+    struct secrets secrets = {0};
+    struct settings settings;
+
+    bool ok =
+        settings_load(&settings, daemon->options, fault) &&
+        (settings.certificate || !server_needs_tls(daemon->server) ||
+         pph_fail(fault, FAULT(BAD_ARGUMENT), "tls: it is missing, and an address uses it")) &&
+        load_secrets(&secrets, &settings, daemon->state, fault) &&
+        access_reload(daemon->service.access, &secrets.admin_token, fault);
+    if (ok) {
+        SSL_CTX *old = daemon->tls;
+        limits_copy(&daemon->service.limits, &settings.limits);
+        daemon->tls = secrets.tls;
+        server_use_tls(daemon->server, daemon->tls);
+        secrets.tls = old;
+    }
+    free_secrets(&secrets);
+    settings_free(&settings);
+    return ok;
+}
+
+static void stop(struct daemon *daemon)
+{
+    server_stop(daemon->server);
+    tls_free(daemon->tls);
+    registry_close(daemon->service.registry);
+    access_close(daemon->service.access);
+    if (daemon->service.store)
+        daemon->service.store->close(daemon->service.store);
+    if (daemon->lock >= 0)
+        close(daemon->lock);
+}
+
+static void serve(struct daemon *daemon)
+{
+    log_info("ready");
+    systemd_notify("READY=1");
+    while (server_run(daemon->server) == SERVER_RELOAD) {
+        struct pph_fault fault;
+
+        systemd_notify("RELOADING=1");
+        if (reload(daemon, &fault))
+            log_info("reloaded");
+        else
+            log_error("not reloaded, so the old settings stay: %s", fault.text);
+        systemd_notify("READY=1");
+    }
+    log_info("stopping");
+    systemd_notify("STOPPING=1");
+}
+
+bool daemon_run(const struct options *options, struct settings *settings, struct pph_fault *fault)
+{
+    struct daemon daemon = {.options = options, .state = settings->state};
+    bool ok = start(&daemon, settings, fault);
+
+    if (ok)
+        serve(&daemon);
+    stop(&daemon);
+    return ok;
+}

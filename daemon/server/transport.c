@@ -1,0 +1,114 @@
+#include "daemon/server/transport.h"
+
+#include <errno.h>
+#include <openssl/err.h>
+#include <openssl/ssl.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+static bool would_block(void)
+{
+    return errno == EAGAIN || errno == EINTR;
+}
+
+/* Why a call failed. OpenSSL's queue of errors must be empty again for the next connection. */
+static int tls_error(const struct transport *transport)
+{
+    int error = SSL_get_error(transport->tls, 0);
+
+    if (error != SSL_ERROR_WANT_READ)
+        ERR_clear_error();
+    return error;
+}
+
+bool transport_read(struct transport *transport, uint8_t *out, size_t size, size_t *got)
+{
+    *got = 0;
+    if (!transport->tls) {
+        ssize_t result = recv(transport->fd, out, size, 0);
+        transport->ended = result == 0;
+        *got = result > 0 ? (size_t)result : 0;
+        return result >= 0 || would_block();
+    }
+
+    /* A call gives at most one record. */
+    transport->needs_write = false;
+    for (size_t step; *got < size; *got += step) {
+        if (!SSL_read_ex(transport->tls, out + *got, size - *got, &step)) {
+            int error = tls_error(transport);
+            transport->ended = error == SSL_ERROR_ZERO_RETURN;
+            transport->needs_write = error == SSL_ERROR_WANT_WRITE;
+            return error == SSL_ERROR_WANT_READ || transport->ended || transport->needs_write;
+        }
+    }
+    return true;
+}
+
+bool transport_write(struct transport *transport, const uint8_t *data, size_t size, size_t *put)
+{
+    *put = 0;
+    if (!transport->tls) {
+        ssize_t result = send(transport->fd, data, size, MSG_NOSIGNAL);
+        *put = result > 0 ? (size_t)result : 0;
+        return result >= 0 || would_block();
+    }
+
+    /* Without renegotiation, a write never has to wait for a read. */
+    for (size_t step; *put < size; *put += step)
+        if (!SSL_write_ex(transport->tls, data + *put, size - *put, &step))
+            return tls_error(transport) == SSL_ERROR_WANT_WRITE;
+    return true;
+}
+
+bool transport_is_open(const struct transport *transport)
+{
+    return !transport->tls || SSL_is_init_finished(transport->tls);
+}
+
+bool transport_has_more(const struct transport *transport)
+{
+    return transport->tls && (transport->needs_write || SSL_pending(transport->tls) > 0);
+}
+
+bool transport_has_input(const struct transport *transport)
+{
+    uint8_t byte;
+    return (transport->tls && SSL_has_pending(transport->tls)) ||
+           recv(transport->fd, &byte, 1, MSG_PEEK) > 0;
+}
+
+uint64_t transport_tls_bytes(const struct transport *transport)
+{
+    return transport->tls ? BIO_number_read(SSL_get_rbio(transport->tls)) : 0;
+}
+
+static void end_tls(struct transport *transport)
+{
+    if (!transport->tls)
+        return;
+    if (SSL_is_init_finished(transport->tls))
+        SSL_shutdown(transport->tls);
+    SSL_free(transport->tls);
+    transport->tls = NULL;
+    ERR_clear_error();
+}
+
+bool transport_finish(struct transport *transport)
+{
+    end_tls(transport);
+    return !shutdown(transport->fd, SHUT_WR);
+}
+
+bool transport_discard(struct transport *transport)
+{
+    uint8_t sink[16384];
+    ssize_t got = recv(transport->fd, sink, sizeof sink, 0);
+
+    return got > 0 || (got < 0 && would_block());
+}
+
+void transport_close(struct transport *transport)
+{
+    end_tls(transport);
+    close(transport->fd);
+}
