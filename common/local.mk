@@ -2,6 +2,7 @@ noinst_LTLIBRARIES += libcommon.la
 libcommon_la_SOURCES = \
 	common/address.c common/address.h \
 	common/buffer.c common/buffer.h \
+	common/bulk.h \
 	common/bytes.h \
 	common/clock.h \
 	common/file.c common/file.h \

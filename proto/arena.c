@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/bulk.h"
 #include "common/bytes.h"
 #include "proto/reflect.h"
 
@@ -39,7 +40,7 @@ void *pph_arena_alloc(struct pph_arena *arena, size_t size)
         size_t capacity = alone ? size : max_zu(size, usual);
         struct pph_arena_block **link = alone ? &block->next : &arena->blocks;
 
-        block = malloc(sizeof *block + capacity);
+        block = bulk_alloc(sizeof *block + capacity);
         if (!block)
             return NULL;
         *block = (struct pph_arena_block){.next = *link, .capacity = capacity};

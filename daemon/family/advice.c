@@ -64,14 +64,19 @@ static bool try_family(struct candidate *candidate, const Pph__V1__Need *need,
     const Pph__V1__Params *request = request_for(candidate->name, need, arena);
     if (!request)
         return false;
-    if (!design_make(&candidate->design, request, arena, &candidate->refusal))
+    if (!design_make(&candidate->design, request, arena, &candidate->refusal)) {
+        /* The candidate has the family's name already. */
+        char *text = candidate->refusal.text, *colon = strstr(text, ": ");
+        if (colon)
+            memmove(text, colon + 2, strlen(colon + 2) + 1);
         return candidate->refusal.code != FAULT(NO_MEMORY);
+    }
 
     double bound = candidate->design.plan.error_log2;
     if (need->has_error_log2 && bound > need->error_log2) {
         pph_fault_set(&candidate->refusal, FAULT(INFEASIBLE),
-                      "%s: its bound at this size is 2^%g, weaker than error_log2=%g",
-                      candidate->name, bound, need->error_log2);
+                      "its bound at this size is 2^%g, weaker than error_log2=%g", bound,
+                      need->error_log2);
         return true;
     }
     struct function *function =

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/bulk.h"
 #include "common/bytes.h"
 #include "common/size.h"
 #include "daemon/family/plan.h"
@@ -124,7 +125,7 @@ struct scratch {
 
 static void *scratch_new(size_t size)
 {
-    struct scratch *scratch = malloc(sizeof *scratch + size);
+    struct scratch *scratch = bulk_alloc(sizeof *scratch + size);
     if (!scratch)
         return NULL;
     scratch->size = size;

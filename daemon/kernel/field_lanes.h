@@ -4,9 +4,9 @@
 
 #include "daemon/kernel/scalar.h"
 
-/* Independent chains of products, enough to cover the multiplier's latency. */
 enum {
-    CHAINS = 4
+    CHAINS = 4, /* of independent products, enough to cover the multiplier's latency */
+    TABLE_PAYS_FROM = 16
 };
 
 static void remainders(struct word *sums, const struct word *moduli, size_t count,
@@ -31,8 +31,35 @@ static void remainders(struct word *sums, const struct word *moduli, size_t coun
     }
 }
 
+/* The factor times each value of each 4 bits. Unlike a product, this takes data-dependent time. */
+static inline void add_scaled_by_table(uint64_t *sums, const uint64_t *values, uint64_t factor,
+                                       size_t count)
+{
+    uint64_t table[16][16];
+
+    for (size_t place = 0; place < 16; place++) {
+        table[place][0] = 0;
+        for (size_t bit = 1; bit < 16; bit *= 2) {
+            for (size_t below = 0; below < bit; below++)
+                table[place][bit + below] = table[place][below] ^ factor;
+            factor = reduce64((struct word){factor << 1, factor >> 63});
+        }
+    }
+    for (size_t i = 0; i < count; i++) {
+        uint64_t value = values[i], product = 0;
+#pragma GCC unroll 16
+        for (size_t place = 0; place < 16; place++)
+            product ^= table[place][value >> 4 * place & 15];
+        sums[i] ^= product;
+    }
+}
+
 static void add_scaled(uint64_t *sums, const uint64_t *values, uint64_t factor, size_t count)
 {
+    if (!LANE_HAS_MULTIPLIER && count >= TABLE_PAYS_FROM) {
+        add_scaled_by_table(sums, values, factor, count);
+        return;
+    }
     for (size_t i = 0; i < count; i++)
         sums[i] ^= multiply(values[i], factor);
 }

@@ -79,7 +79,7 @@ struct kernel {
     /* The rest are in GF(2^64), modulo x^64 + x^4 + x^3 + x + 1. */
     uint64_t (*multiply)(uint64_t a, uint64_t b);
 
-    /* sums[i] += factor * values[i]. The two may be the same array. */
+    /* sums[i] += factor * values[i]. The two may be the same array. Not in constant time. */
     void (*add_scaled)(uint64_t *sums, const uint64_t *values, uint64_t factor, size_t count);
 
     /* sums[i] = sums[i] * points[i] + addend. */

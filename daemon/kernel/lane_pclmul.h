@@ -8,6 +8,8 @@
 
 typedef __m128i lane;
 
+#define LANE_HAS_MULTIPLIER true
+
 static inline lane lane_from(struct word value)
 {
     return _mm_insert_epi64(_mm_cvtsi64_si128((long long)value.low), (long long)value.high, 1);

@@ -6,6 +6,8 @@
 
 typedef struct word lane;
 
+#define LANE_HAS_MULTIPLIER false
+
 static inline lane lane_from(struct word value)
 {
     return value;

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/bulk.h"
 #include "common/bytes.h"
 
 enum {
@@ -109,7 +110,7 @@ static void run_finish(struct job *job)
     struct stream *stream = container_of(job, struct stream, finish);
     const struct function *function = stream->instance->function;
 
-    stream->value = malloc(function->design.output_bytes);
+    stream->value = bulk_alloc(function->design.output_bytes);
     bool ok = stream->value && has_state(stream) &&
               function_finish(function, stream->state, stream->length, stream->value);
     function_release(stream->state);
@@ -239,7 +240,7 @@ static void fill_slots(struct stream *stream, uint64_t folded)
         if (slot->out || stream->sent - folded == stream->window)
             return;
         if (!slot->data)
-            slot->data = malloc(piece_bytes);
+            slot->data = bulk_alloc(piece_bytes);
         if (!slot->data) {
             fail_for_memory(stream);
             return;

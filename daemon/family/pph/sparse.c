@@ -151,7 +151,7 @@ static void flip_if(struct part *part, uint64_t row, bool flip)
 
 static unsigned bit_at(const uint8_t *data, size_t position)
 {
-    return data[position / 8] >> (7 - position % 8) & 1U;
+    return (unsigned)data[position / 8] >> (7 - position % 8) & 1U;
 }
 
 static bool small_parity(const struct sparse *self, const uint8_t *data, size_t position,
