@@ -4,6 +4,7 @@ pkgconfig_DATA = client/lib/pph.pc
 lib_LTLIBRARIES += libpph.la
 libpph_la_SOURCES = \
 	client/lib/advice.c \
+	client/lib/backup.c \
 	client/lib/batch.c client/lib/batch.h \
 	client/lib/call.c client/lib/call.h \
 	client/lib/client.c client/lib/client.h \
@@ -13,12 +14,16 @@ libpph_la_SOURCES = \
 	client/lib/params.c client/lib/params.h \
 	client/lib/repair.c \
 	client/lib/result.c client/lib/result.h \
+	client/lib/sink.c client/lib/sink.h \
 	client/lib/source.c client/lib/source.h \
 	client/lib/status.h \
 	client/lib/stream.c client/lib/stream.h \
+	client/lib/tls.c client/lib/tls.h \
+	client/lib/token.c \
 	client/lib/transport.c client/lib/transport.h \
+	client/lib/trust.c client/lib/trust.h \
 	client/lib/update.c
-libpph_la_LIBADD = libproto.la
+libpph_la_LIBADD = libproto.la $(SSL_LIBS)
 libpph_la_LDFLAGS = -version-info 0:0:0 -no-undefined
 
 bin_PROGRAMS += pph
@@ -43,10 +48,13 @@ pph_SOURCES = \
 	client/cli/session.c client/cli/session.h \
 	client/cli/sums.c client/cli/sums.h \
 	client/cli/table.c client/cli/table.h \
+	client/cli/tokens.c \
 	client/cli/update.c
 pph_LDADD = libpph.la libcommon.la $(JANSSON_LIBS)
 # With libpph inside it, pph in the build folder is a real program and not libtool's wrapper.
 pph_LDFLAGS = -static
+
+EXTRA_DIST += client/examples/client.py
 
 noinst_PROGRAMS += client/examples/drift
 client_examples_drift_SOURCES = client/examples/drift.c

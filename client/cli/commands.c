@@ -171,13 +171,55 @@ const struct command commands[] = {
         .name = "info",
         .run = run_info,
         .synopsis = "",
-        .summary = "show the daemon's kernel and limits",
-        .examples = "  pph --server unix:/run/pphd.sock info\n",
+        .summary = "show the daemon's limits, and your role",
+        .examples = "  pph --server unix:/run/pphd.sock info\n"
+                    "  pph --server tls:hash.example.org:7742 --ca-file ca.pem info\n",
+    },
+    {
+        .name = "token create",
+        .run = run_token_create,
+        .min_operands = 1,
+        .max_operands = 1,
+        .options = WITH(OUTPUT) | WITH(ROLE) | WITH(INSTANCE),
+        .synopsis = "NAME --role ROLE [--instance NAME]... [-o OUT]",
+        .summary = "make a token and print its secret",
+        .details = "The secret is shown this once, or saved in OUT, which only its owner can read. "
+                   "The role 'use' hashes and compares, 'write' also creates and deletes "
+                   "instances, and 'admin' also sees seeds and manages tokens. With --instance, "
+                   "the token can name no other instances.",
+        .examples = "  pph token create scanner --role use --instance ids -o scanner.token\n"
+                    "  pph --token-file scanner.token hash ids a.img\n",
+    },
+    {
+        .name = "token list",
+        .run = run_token_list,
+        .synopsis = "",
+        .summary = "list the named tokens",
+        .examples = "  pph token list\n",
+    },
+    {
+        .name = "token revoke",
+        .run = run_token_revoke,
+        .min_operands = 1,
+        .max_operands = 1,
+        .synopsis = "NAME",
+        .summary = "revoke a token, even while it is in use",
+        .examples = "  pph token revoke scanner\n",
+    },
+    {
+        .name = "backup",
+        .run = run_backup,
+        .options = WITH(OUTPUT),
+        .synopsis = "-o OUT",
+        .summary = "save every instance and named token",
+        .details = "The backup is one moment of the running daemon, for 'pphd --restore'. It is "
+                   "as secret as the seeds, and only its owner can read OUT.",
+        .examples = "  pph backup -o pphd.backup\n",
     },
     {
         .name = "help",
         .run = run_help,
-        .max_operands = 1,
+        .max_operands = 2,
         .synopsis = "[COMMAND]",
         .summary = "explain a command, with examples",
         .examples = "  pph help compare\n",
@@ -185,12 +227,35 @@ const struct command commands[] = {
     {0},
 };
 
-const struct command *command_find(const char *name)
+bool command_is_in_group(const struct command *command, const char *word)
 {
-    for (const struct command *command = commands; command->name; command++)
-        if (!strcmp(command->name, name))
+    size_t size = strlen(word);
+    return !strncmp(command->name, word, size) && command->name[size] == ' ';
+}
+
+const struct command *command_take(struct arguments *arguments)
+{
+    const char *first = arguments->operands[0], *second = arguments->operands[1];
+    bool is_group = false;
+
+    for (const struct command *command = commands; command->name; command++) {
+        bool in_group = command_is_in_group(command, first);
+        size_t words = in_group ? 2 : 1;
+
+        is_group |= in_group;
+        if (in_group ? second && !strcmp(command->name + strlen(first) + 1, second)
+                     : !strcmp(command->name, first)) {
+            arguments->operands += words;
+            arguments->count -= words;
             return command;
-    complain("unknown command '%s'; see 'pph --help'", name);
+        }
+    }
+    if (!is_group)
+        complain("unknown command '%s'; see 'pph --help'", first);
+    else if (second)
+        complain("unknown command '%s %s'; see 'pph help %s'", first, second, first);
+    else
+        complain("%s needs a second word; see 'pph help %s'", first, first);
     return NULL;
 }
 

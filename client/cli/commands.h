@@ -5,7 +5,7 @@
 #include "client/cli/session.h"
 
 struct command {
-    const char *name;
+    const char *name; /* one word, or two for one of a group */
     enum outcome (*run)(struct session *session);
     size_t min_operands, max_operands;
     unsigned options; /* that it takes besides the global ones */
@@ -18,8 +18,12 @@ struct command {
 /* Ends with a row that has no name. */
 extern const struct command commands[];
 
-/* Complains if there is none. */
-const struct command *command_find(const char *name);
+/* Whether `word` is the first of the two in the command's name. */
+bool command_is_in_group(const struct command *command, const char *word);
+
+/* Takes the command's name off the operands, of which there are some. Complains if there is none.
+ */
+const struct command *command_take(struct arguments *arguments);
 
 /* Whether the command takes these options and this many operands. */
 bool command_accepts(const struct command *command, const struct arguments *arguments);
@@ -30,6 +34,12 @@ enum outcome run_help(struct session *session);
 /* daemon.c */
 enum outcome run_info(struct session *session);
 enum outcome run_families(struct session *session);
+enum outcome run_backup(struct session *session);
+
+/* tokens.c */
+enum outcome run_token_create(struct session *session);
+enum outcome run_token_list(struct session *session);
+enum outcome run_token_revoke(struct session *session);
 
 /* instances.c */
 enum outcome run_plan(struct session *session);

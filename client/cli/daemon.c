@@ -1,8 +1,12 @@
 /* Commands about the daemon itself. */
 #include <stdio.h>
+#include <string.h>
 
 #include "client/cli/commands.h"
+#include "client/cli/progress.h"
 #include "client/cli/table.h"
+#include "common/bytes.h"
+#include "common/size.h"
 
 static json_t *fetch(struct session *session, pph_status (*call)(pph_client *, const char **))
 {
@@ -21,14 +25,43 @@ static bool print_record(struct session *session, json_t *object, const char *co
     return true;
 }
 
+static bool counts_bytes(const char *limit)
+{
+    static const char *const sizes[] = {"max_frame", "max_message", "max_key_memory",
+                                        "max_buffered"};
+
+    for (size_t i = 0; i < COUNT_OF(sizes); i++)
+        if (!strcmp(limit, sizes[i]))
+            return true;
+    return false;
+}
+
+static void print_limits(json_t *limits)
+{
+    const char *key;
+    json_t *value;
+
+    puts("limits");
+    json_object_foreach(limits, key, value) {
+        printf("  %-19s", key);
+        if (counts_bytes(key) && json_is_integer(value))
+            fputs(pph_size_format((uint64_t)json_integer_value(value)).text, stdout);
+        else
+            table_print_value(value);
+        putchar('\n');
+    }
+}
+
 enum outcome run_info(struct session *session)
 {
     static const char *const keys[] = {
-        "version", "format_version", "kernel", "loops", "workers", "instances", "limits", NULL,
+        "version", "format_version", "kernel", "loops", "workers", "instances", "role", NULL,
     };
     json_t *info = fetch(session, pph_info);
 
     bool ok = info && print_record(session, info, keys);
+    if (ok && !OPTION(session, JSON))
+        print_limits(json_object_get(info, "limits"));
     json_decref(info);
     return outcome_of(ok);
 }
@@ -46,4 +79,25 @@ enum outcome run_families(struct session *session)
     }
     json_decref(families);
     return outcome_of(ok);
+}
+
+static bool back_up(struct session *session, const struct output *output)
+{
+    struct progress progress;
+
+    progress_start(&progress, session->client);
+    pph_status status = pph_backup(session->client, output->fd);
+    progress_stop(&progress, session->client);
+    return session_check(session, status, status == PPH_E_FILE ? output->label : NULL);
+}
+
+enum outcome run_backup(struct session *session)
+{
+    struct output output;
+
+    if (!OPTION(session, OUTPUT))
+        return trouble("backup needs -o OUT");
+    if (!session_open_secret(session, &output))
+        return OUTCOME_TROUBLE;
+    return outcome_of(output_close(&output, session_connect(session) && back_up(session, &output)));
 }

@@ -62,18 +62,37 @@ static void help_command(const struct command *command)
         puts("\nOptions:");
         print_options(command->options);
     }
-    printf("\nExamples:\n%s\n'pph --help' lists the options that every command takes.\n",
-           command->examples);
+    printf("\nExamples:\n%s\n", command->examples);
+}
+
+/* False if `word` names no group. */
+static bool help_group(const char *word)
+{
+    bool found = false;
+
+    for (const struct command *command = commands; command->name; command++) {
+        if (command_is_in_group(command, word)) {
+            help_command(command);
+            found = true;
+        }
+    }
+    return found;
 }
 
 enum outcome run_help(struct session *session)
 {
-    if (!session->arguments.count) {
+    struct arguments *arguments = &session->arguments;
+
+    if (!arguments->count) {
         help_overview();
         return OUTCOME_OK;
     }
-    const struct command *command = command_find(session->arguments.operands[0]);
-    if (command)
+    if (arguments->count > 1 || !help_group(arguments->operands[0])) {
+        const struct command *command = command_take(arguments);
+        if (!command)
+            return OUTCOME_TROUBLE;
         help_command(command);
-    return outcome_of(command != NULL);
+    }
+    puts("'pph --help' lists the options that every command takes.");
+    return OUTCOME_OK;
 }

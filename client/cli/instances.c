@@ -144,11 +144,11 @@ static bool write_export(struct session *session, struct output *output, pph_byt
 
 enum outcome run_export(struct session *session)
 {
-    const char *name = session->arguments.operands[0], *path = OPTION(session, OUTPUT);
+    const char *name = session->arguments.operands[0];
     struct output output;
     pph_bytes text = {0};
 
-    if (!output_open(&output, path ? path : "-", OUTPUT_SECRET, NULL))
+    if (!session_open_secret(session, &output))
         return OUTCOME_TROUBLE;
     bool ok = session_connect(session) &&
               session_check(session, pph_export(session->client, name, &text), NULL) &&

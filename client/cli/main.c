@@ -32,9 +32,7 @@ static enum outcome dispatch(struct session *session)
     if (!arguments->count)
         return trouble("no command was given; see 'pph --help'");
 
-    const struct command *command = command_find(arguments->operands[0]);
-    arguments->operands++;
-    arguments->count--;
+    const struct command *command = command_take(arguments);
     return command && command_accepts(command, arguments) ? command->run(session) : OUTCOME_TROUBLE;
 }
 
@@ -45,10 +43,11 @@ int main(int argc, char **argv)
     /* A write that cannot be made is then an error like any other. */
     signal(SIGPIPE, SIG_IGN);
     signal(SIGXFSZ, SIG_IGN);
-    if (!reserve_standard_descriptors() || !options_parse(argc, argv, &session.arguments))
+    if (!reserve_standard_descriptors())
         return OUTCOME_TROUBLE;
 
-    enum outcome outcome = dispatch(&session);
+    enum outcome outcome =
+        options_parse(argc, argv, &session.arguments) ? dispatch(&session) : OUTCOME_TROUBLE;
     if (!stdout_flush())
         outcome = OUTCOME_TROUBLE;
     session_close(&session);

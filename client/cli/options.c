@@ -1,12 +1,14 @@
 #include "client/cli/options.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "client/cli/report.h"
 
 const struct option_spec option_specs[OPTION_COUNT] = {
-    [OPTION_SERVER] = {"server", 0, "ADDR", "HOST:PORT, [V6]:PORT or unix:PATH (or $PPH_SERVER)"},
+    [OPTION_SERVER] = {"server", 0, "ADDR", "[tls:]HOST:PORT or unix:PATH (or $PPH_SERVER)"},
     [OPTION_TOKEN_FILE] = {"token-file", 0, "FILE", "holds the token (or $PPH_TOKEN_FILE)"},
+    [OPTION_CA_FILE] = {"ca-file", 0, "FILE", "the authorities for TLS, in PEM (or $PPH_CA_FILE)"},
     [OPTION_TIMEOUT] = {"timeout", 0, "SECONDS", "longest wait for the daemon: 60; 0 is no limit"},
     [OPTION_JSON] = {"json", 0, NULL, "print one JSON object a line"},
     [OPTION_HELP] = {"help", 'h', NULL, "print help"},
@@ -17,6 +19,8 @@ const struct option_spec option_specs[OPTION_COUNT] = {
     [OPTION_CHECK] = {"check", 'c', NULL, "verify the values listed in each FILE"},
     [OPTION_LINES] = {"lines", 0, NULL, "hash each line, and print one value a line"},
     [OPTION_HEX] = {"hex", 0, NULL, "with --lines: decode each line from hex first"},
+    [OPTION_ROLE] = {"role", 0, "ROLE", "use, write or admin"},
+    [OPTION_INSTANCE] = {"instance", 0, "NAME", "allow only this instance; may be repeated"},
 };
 
 /* Whether `word` names the option. `attached` is then the value in "--name=value" or "-ovalue". */
@@ -29,6 +33,19 @@ static bool matches(const struct option_spec *spec, const char *word, const char
     size_t size = strcspn(word + 2, "=");
     *attached = word[2 + size] ? word + 3 + size : NULL;
     return size == strlen(spec->name) && !strncmp(word + 2, spec->name, size);
+}
+
+static bool add_instance(struct arguments *arguments, const char *name)
+{
+    const char **names =
+        reallocarray(arguments->instances, arguments->instance_count + 2, sizeof *names);
+
+    if (!names)
+        return fail_memory();
+    names[arguments->instance_count++] = name;
+    names[arguments->instance_count] = NULL;
+    arguments->instances = names;
+    return true;
 }
 
 /*
@@ -51,7 +68,7 @@ static bool take_option(char ***next, struct arguments *arguments)
         if (spec->argument && (!value || !*value))
             return fail("%s needs a value: %s", word, spec->argument);
         arguments->options[id] = value ? value : "";
-        return true;
+        return id != OPTION_INSTANCE || add_instance(arguments, value);
     }
     return fail("unknown option '%s'; see 'pph --help'", word);
 }
@@ -71,4 +88,9 @@ bool options_parse(int argc, char **argv, struct arguments *arguments)
     }
     argv[arguments->count] = NULL;
     return true;
+}
+
+void options_free(struct arguments *arguments)
+{
+    free(arguments->instances);
 }

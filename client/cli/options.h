@@ -8,6 +8,7 @@
 enum option_id {
     OPTION_SERVER,
     OPTION_TOKEN_FILE,
+    OPTION_CA_FILE,
     OPTION_TIMEOUT,
     OPTION_JSON,
     OPTION_HELP,
@@ -18,6 +19,8 @@ enum option_id {
     OPTION_CHECK,
     OPTION_LINES,
     OPTION_HEX,
+    OPTION_ROLE,
+    OPTION_INSTANCE,
     OPTION_COUNT,
 };
 
@@ -38,9 +41,12 @@ struct arguments {
     const char *options[OPTION_COUNT]; /* NULL if not given; "" if it takes no argument */
     const char *const *operands;       /* ends with NULL */
     size_t count;
+    const char **instances; /* every --instance, and then NULL; NULL if there is none */
+    size_t instance_count;
 };
 
-/* Reorders `argv`, into which the result points. */
+/* Reorders `argv`, into which the result points. Free that even after a failure. */
 bool options_parse(int argc, char **argv, struct arguments *arguments);
+void options_free(struct arguments *arguments);
 
 #endif

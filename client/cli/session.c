@@ -22,6 +22,7 @@ static bool set_timeout(pph_client *client, const char *text)
 bool session_connect(struct session *session)
 {
     const char *timeout = OPTION(session, TIMEOUT), *token_file = OPTION(session, TOKEN_FILE);
+    const char *ca_file = OPTION(session, CA_FILE);
 
     session->client = pph_new();
     if (!session->client)
@@ -30,6 +31,8 @@ bool session_connect(struct session *session)
         return false;
     if (token_file &&
         !session_check(session, pph_set_token_file(session->client, token_file), NULL))
+        return false;
+    if (ca_file && !session_check(session, pph_set_ca_file(session->client, ca_file), NULL))
         return false;
     return session_check(session, pph_connect(session->client, OPTION(session, SERVER)), NULL);
 }
@@ -77,8 +80,17 @@ bool session_check(struct session *session, pph_status status, const char *subje
     return fail("%s", pph_error(session->client));
 }
 
+bool session_open_secret(const struct session *session, struct output *output)
+{
+    const char *path = OPTION(session, OUTPUT), *token_file = OPTION(session, TOKEN_FILE);
+    const char *inputs[] = {token_file ? token_file : getenv("PPH_TOKEN_FILE"), NULL};
+
+    return output_open(output, path ? path : "-", OUTPUT_SECRET, inputs);
+}
+
 void session_close(struct session *session)
 {
     json_decref(session->description);
     pph_free(session->client);
+    options_free(&session->arguments);
 }

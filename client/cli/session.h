@@ -3,6 +3,7 @@
 #define PPH_CLI_SESSION_H
 
 #include "client/cli/options.h"
+#include "client/cli/output.h"
 #include "client/cli/report.h"
 #include "pph.h"
 
@@ -35,6 +36,9 @@ const json_t *session_param(const struct session *session, const char *key);
 
 /* True for PPH_OK. Otherwise reports the library's error, as being about `subject` if not NULL. */
 bool session_check(struct session *session, pph_status status, const char *subject);
+
+/* Opens -o OUT, or else standard output, for a secret. OUT cannot be the token file in use. */
+bool session_open_secret(const struct session *session, struct output *output);
 
 void session_close(struct session *session);
 

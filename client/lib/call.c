@@ -58,14 +58,19 @@ static void take_stray_error(pph_client *client, const Pph__V1__Response *respon
 }
 
 /* A daemon that hangs up says why first, which tells the user more than a broken pipe does. */
-static void find_parting_error(pph_client *client)
+static void find_parting_error(pph_client *client, uint64_t in_limit)
 {
     struct pph_buf *in = &client->transport.in;
     struct pph_arena scratch = {0};
     struct pph_fault ignored;
     struct pph_frame frame;
+    size_t held;
 
-    pph_transport_collect(&client->transport, &ignored);
+    /* It comes after any answers that are still in the socket. */
+    do
+        held = pph_buf_size(in);
+    while (held <= in_limit && pph_transport_collect(&client->transport, &ignored) &&
+           pph_buf_size(in) > held);
     while (pph_frame_peek(in, PPH_FRAME_RESPONSE_LIMIT, &frame) == PPH_FRAME_WHOLE) {
         const Pph__V1__Response *response =
             pph_frame_response(&scratch, frame.body, frame.size, &ignored);
@@ -81,12 +86,12 @@ static bool send_bytes(pph_client *client, const uint8_t *data, size_t size)
 {
     /* Twice the size of the answers that are due leaves room for their framing. */
     uint64_t due = min_u64(client->asked - client->answered + 1, INT32_MAX);
+    uint64_t in_limit = 2 * due * answer_limit(client);
 
-    if (pph_transport_send(&client->transport, data, size, 2 * due * answer_limit(client),
-                           &client->fault))
+    if (pph_transport_send(&client->transport, data, size, in_limit, &client->fault))
         return true;
     if (client->fault.code == LOCAL_FAULT(IO))
-        find_parting_error(client);
+        find_parting_error(client, in_limit);
     return false;
 }
 
@@ -197,7 +202,8 @@ const Pph__V1__Response *pph_call_receive(pph_client *client,
     if (!response)
         return NULL;
 
-    client->answered++;
+    if (response->result_case != PPH_RESULT(CHUNK) || response->chunk->last)
+        client->answered++;
     if (response->result_case == PPH_RESULT(ERROR))
         pph_call_fault(response->error, &client->fault);
     else if (response->result_case != expected)

@@ -12,6 +12,14 @@
 
 #define PPH_RESULT(name) PPH__V1__RESPONSE__RESULT_##name
 
+static inline Pph__V1__Name pph_call_name(const char *name)
+{
+    Pph__V1__Name message = PPH__V1__NAME__INIT;
+
+    message.name = (char *)name;
+    return message;
+}
+
 bool pph_call_connected(pph_client *client);
 
 /* Connected, with no stream open and no batch in flight. */
@@ -25,7 +33,7 @@ bool pph_call_flush(pph_client *client);
 /* Sends whole frames, after those that are queued. */
 bool pph_call_send(pph_client *client, const uint8_t *frames, size_t size);
 
-/* The answer to the oldest call, if it is of the expected kind; otherwise NULL. */
+/* The answer to the oldest call, or its next chunk, if of the expected kind; otherwise NULL. */
 const Pph__V1__Response *pph_call_receive(pph_client *client,
                                           Pph__V1__Response__ResultCase expected);
 

@@ -5,7 +5,6 @@
 #include <string.h>
 
 #include "client/lib/call.h"
-#include "common/address.h"
 #include "common/bytes.h"
 #include "common/file.h"
 #include "proto/frame.h"
@@ -82,6 +81,7 @@ void pph_free(pph_client *client)
         return;
     disconnect(client);
     pph_buf_free(&client->token);
+    pph_trust_free(client->trust);
     pph_buf_free(&client->message);
     pph_buf_free(&client->items);
     pph_arena_free(&client->arena);
@@ -149,6 +149,17 @@ pph_status pph_set_token_file(pph_client *client, const char *path)
 {
     struct pph_buf token = {0};
     return replace_token(client, &token, read_token(path, &token, &client->fault));
+}
+
+pph_status pph_set_ca_file(pph_client *client, const char *path)
+{
+    X509_STORE *trust = pph_trust_load(path, &client->fault);
+
+    if (trust) {
+        pph_trust_free(client->trust);
+        client->trust = trust;
+    }
+    return pph_client_status(client, trust != NULL);
 }
 
 static bool hello(pph_client *client, const struct pph_buf *token)
@@ -228,6 +239,33 @@ static bool introduce(pph_client *client)
                     "holds one");
 }
 
+/* The authorities are read first, so that a bad file is found without troubling the daemon. */
+static bool open_tls(pph_client *client, const struct pph_address *address, const char *label)
+{
+    struct pph_transport *transport = &client->transport;
+    struct pph_fault *fault = &client->fault;
+    X509_STORE *loaded = client->trust ? NULL : pph_trust_load(environment("PPH_CA_FILE"), fault);
+    X509_STORE *trust = loaded ? loaded : client->trust;
+
+    bool ok = trust && pph_transport_open(transport, address, label, fault) &&
+              (pph_transport_secure(transport, trust, address->host, fault) ||
+               pph_fail_in(fault, "cannot connect to %s", label));
+    pph_trust_free(loaded);
+    return ok;
+}
+
+static bool open_transport(pph_client *client, const char *text)
+{
+    struct pph_address address;
+
+    const char *problem = pph_address_parse(text, &address);
+    if (problem)
+        return pph_fail(&client->fault, FAULT(BAD_ARGUMENT), "bad address '%.200s': %s", text,
+                        problem);
+    return address.is_tls ? open_tls(client, &address, text)
+                          : pph_transport_open(&client->transport, &address, text, &client->fault);
+}
+
 pph_status pph_connect(pph_client *client, const char *address)
 {
     if (!address)
@@ -236,7 +274,7 @@ pph_status pph_connect(pph_client *client, const char *address)
         address = PPH_DEFAULT_ADDRESS;
 
     disconnect(client);
-    bool ok = pph_transport_open(&client->transport, address, &client->fault) && introduce(client);
+    bool ok = open_transport(client, address) && introduce(client);
     if (!ok)
         disconnect(client);
     return pph_client_status(client, ok);

@@ -12,6 +12,7 @@ struct pph_limits {
 struct pph_client {
     struct pph_fault fault;
     struct pph_buf token; /* empty unless the caller set one */
+    X509_STORE *trust;    /* NULL unless the caller set one */
     pph_progress *progress;
     void *progress_context;
 

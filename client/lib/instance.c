@@ -76,17 +76,9 @@ pph_status pph_create(pph_client *client, const char *name, const char *family,
     return pph_client_status(client, ok);
 }
 
-static Pph__V1__Name name_message(const char *name)
-{
-    Pph__V1__Name message = PPH__V1__NAME__INIT;
-
-    message.name = (char *)name;
-    return message;
-}
-
 pph_status pph_show(pph_client *client, const char *name, const pph_description **description)
 {
-    Pph__V1__Name which = name_message(name);
+    Pph__V1__Name which = pph_call_name(name);
     Pph__V1__Request request = PPH_REQUEST(SHOW, show, &which);
 
     return pph_client_status(client, describe(client, &request, description));
@@ -116,20 +108,10 @@ pph_status pph_list(pph_client *client, const pph_description *const **descripti
 
 pph_status pph_delete(pph_client *client, const char *name)
 {
-    Pph__V1__Name which = name_message(name);
+    Pph__V1__Name which = pph_call_name(name);
     Pph__V1__Request request = PPH_REQUEST(REMOVE_INSTANCE, remove_instance, &which);
 
     return pph_client_status(client, pph_call(client, &request, PPH_RESULT(DONE)) != NULL);
-}
-
-/* jansson frees its strings without wiping them. */
-static void release_record(json_t *record)
-{
-    json_t *seed = json_object_get(record, "seed");
-
-    if (json_is_string(seed))
-        explicit_bzero((char *)json_string_value(seed), json_string_length(seed));
-    json_decref(record);
 }
 
 static bool print_record(pph_client *client, const Pph__V1__Record *record, pph_bytes *text)
@@ -145,7 +127,7 @@ static bool print_record(pph_client *client, const Pph__V1__Record *record, pph_
 
     json_t *object = pph_result_object(client, &record->base);
     char *json = object ? pph_result_dump(client, object, JSON_INDENT(2)) : NULL;
-    release_record(object);
+    pph_result_release(object, "seed");
     if (!json)
         return false;
     size_t size = strlen(json);
@@ -155,7 +137,7 @@ static bool print_record(pph_client *client, const Pph__V1__Record *record, pph_
 
 pph_status pph_export(pph_client *client, const char *name, pph_bytes *text)
 {
-    Pph__V1__Name which = name_message(name);
+    Pph__V1__Name which = pph_call_name(name);
     Pph__V1__Request request = PPH_REQUEST(EXPORT_INSTANCE, export_instance, &which);
 
     *text = (pph_bytes){0};
@@ -178,7 +160,7 @@ static Pph__V1__Record *parse_record(pph_client *client, const void *text, size_
                       "the export is of a later version (format %" JSON_INTEGER_FORMAT
                       ") than this daemon reads",
                       version);
-    release_record(root);
+    pph_result_release(root, "seed");
     return record;
 }
 

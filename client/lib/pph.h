@@ -12,6 +12,7 @@
  * - Arguments are not kept. A result reached through a const pointer belongs to the client and
  *   lasts until the next call that talks to the daemon; it may be an argument of that call.
  *   A pph_bytes belongs to the caller.
+ * - A call that uses TLS or reads certificates leaves the thread's OpenSSL error queue empty.
  * - Structures that the library hands out by pointer may gain members at their end.
  */
 #ifndef PPH_H
@@ -57,10 +58,11 @@ typedef enum pph_status {
     PPH_E_NO_MEMORY = 18,
     PPH_E_BEYOND_REPAIR = 19,
 
-    PPH_E_IO = 100,       /* not connected, or the connection failed */
-    PPH_E_TIMEOUT = 101,  /* the daemon made no progress in time */
-    PPH_E_PROTOCOL = 102, /* the peer does not answer as pphd does */
-    PPH_E_FILE = 103      /* a local file or descriptor could not be read or written */
+    PPH_E_IO = 100,         /* not connected, or the connection failed */
+    PPH_E_TIMEOUT = 101,    /* the daemon made no progress in time */
+    PPH_E_PROTOCOL = 102,   /* the peer does not answer as pphd does */
+    PPH_E_FILE = 103,       /* a local file or descriptor could not be read or written */
+    PPH_E_CERTIFICATE = 104 /* from pph_connect: the daemon's certificate cannot be trusted */
 } pph_status;
 
 /* Borrowed bytes. */
@@ -102,13 +104,21 @@ PPH_API pph_status pph_set_token(pph_client *client, const char *token);
 PPH_API pph_status pph_set_token_file(pph_client *client, const char *path);
 
 /*
- * Connects to HOST:PORT, [V6]:PORT or unix:PATH, and says hello. NULL means $PPH_SERVER, or else
- * 127.0.0.1:7741. If no token was set, it is read from $PPH_TOKEN_FILE; without that, a daemon on
- * a loopback address, and no other, gets the admin token from the default state folder.
+ * The only authorities that later TLS connections trust: a file of PEM certificates, which is read
+ * now, or NULL for the system's. Without this call, it is $PPH_CA_FILE if that is set.
+ */
+PPH_API pph_status pph_set_ca_file(pph_client *client, const char *path);
+
+/*
+ * Connects to HOST:PORT, [V6]:PORT, either of those after "tls:", or unix:PATH, and says hello.
+ * NULL means $PPH_SERVER, or else 127.0.0.1:7741. Over TLS, the certificate must be for HOST.
+ *
+ * If no token was set, it is read from $PPH_TOKEN_FILE; without that, a daemon on a loopback
+ * address, and no other, gets the admin token from the default state folder.
  */
 PPH_API pph_status pph_connect(pph_client *client, const char *address);
 
-/* The daemon's version, kernel and limits, as a JSON object. */
+/* The daemon's version, kernel and limits, and the connection's role, as a JSON object. */
 PPH_API pph_status pph_info(pph_client *client, const char **json);
 
 /* The families and their parameters' names, as a JSON array. */
@@ -204,9 +214,9 @@ PPH_API pph_status pph_hash(pph_client *client, const char *name, const void *da
 PPH_API pph_status pph_hash_fd(pph_client *client, const char *name, int fd, pph_bytes *value);
 
 /*
- * pph_hash_fd and pph_repair report to `progress`, unless that is NULL. `total` is 0 if it is
- * unknown. A result other than 0 ends the call with PPH_E_CANCELLED. The function must not use the
- * client.
+ * pph_hash_fd, pph_repair and pph_backup report to `progress`, unless that is NULL. `total` is 0 if
+ * it is unknown. A result other than 0 ends the call with PPH_E_CANCELLED. The function must not
+ * use the client.
  */
 typedef int pph_progress(void *context, uint64_t done, uint64_t total);
 PPH_API void pph_set_progress(pph_client *client, pph_progress *progress, void *context);
@@ -319,6 +329,41 @@ typedef struct pph_mending {
  */
 PPH_API pph_status pph_repair(pph_client *client, const char *name, const void *sketch, size_t size,
                               int damaged_fd, int out_fd, const pph_mending **mending);
+
+/* ---- Tokens and backups, for an admin whose token lists no instances */
+
+/* Each role may do all that those before it may. */
+typedef enum pph_role {
+    PPH_ROLE_USE = 1,
+    PPH_ROLE_WRITE = 2,
+    PPH_ROLE_ADMIN = 3
+} pph_role;
+
+typedef struct pph_token {
+    const char *json;
+    const char *name;
+    pph_role role;
+    const char *const *instances; /* the only ones that it may name; if there are none, any */
+    size_t instance_count;
+    const char *secret; /* for pph_set_token; from pph_create_token, and NULL ever after */
+} pph_token;
+
+/* `instances` is a list of one or more names that ends with NULL, or is NULL itself for all. */
+PPH_API pph_status pph_create_token(pph_client *client, const char *name, pph_role role,
+                                    const char *const *instances, const pph_token **token);
+
+/* An array of `count` pointers, by name. */
+PPH_API pph_status pph_list_tokens(pph_client *client, const pph_token *const **tokens,
+                                   size_t *count);
+
+/* It takes effect on open connections too. */
+PPH_API pph_status pph_revoke_token(pph_client *client, const char *name);
+
+/*
+ * Writes every instance, seed included, and the named tokens to `fd`, for pphd --restore. `fd` may
+ * be a pipe, and stays open. After a failure, what was written is of no use.
+ */
+PPH_API pph_status pph_backup(pph_client *client, int fd);
 
 #ifdef __cplusplus
 }

@@ -19,6 +19,15 @@ json_t *pph_result_object(pph_client *client, const ProtobufCMessage *message)
     return object;
 }
 
+void pph_result_release(json_t *object, const char *secret_key)
+{
+    json_t *secret = json_object_get(object, secret_key);
+
+    if (json_is_string(secret))
+        explicit_bzero((char *)json_string_value(secret), json_string_length(secret));
+    json_decref(object);
+}
+
 char *pph_result_dump(pph_client *client, const json_t *value, size_t flags)
 {
     size_t size = json_dumpb(value, NULL, 0, PPH_JSON_FLAGS | flags);

@@ -2,8 +2,8 @@
 #ifndef PPH_LIB_TRANSPORT_H
 #define PPH_LIB_TRANSPORT_H
 
-#include "client/lib/status.h"
-#include "common/buffer.h"
+#include "client/lib/tls.h"
+#include "common/address.h"
 
 enum pph_reach {
     PPH_REACH_UNIX,
@@ -15,11 +15,18 @@ struct pph_transport {
     int fd;              /* -1 while closed */
     unsigned timeout_ms; /* for each wait; 0 is no limit */
     enum pph_reach reach;
-    struct pph_buf in; /* received and not yet taken */
+    struct pph_tls *tls; /* NULL without TLS */
+    bool heard;          /* the peer has sent something */
+    struct pph_buf in;   /* received and not yet taken */
 };
 
-bool pph_transport_open(struct pph_transport *transport, const char *address,
-                        struct pph_fault *fault);
+/* `label` is the address as the user wrote it. */
+bool pph_transport_open(struct pph_transport *transport, const struct pph_address *address,
+                        const char *label, struct pph_fault *fault);
+
+/* Goes over to TLS, with a peer whose certificate is for `host`. */
+bool pph_transport_secure(struct pph_transport *transport, X509_STORE *trust, const char *host,
+                          struct pph_fault *fault);
 
 /* Drops what was received, too. */
 void pph_transport_close(struct pph_transport *transport);

@@ -5,7 +5,8 @@ import socket
 from support import Case, ServedCase
 
 COMMANDS = ("plan create list show delete export import hash compare sketch estimate update "
-            "repair families info help").split()
+            "repair families info backup help").split()
+COMMANDS += ["token create", "token list", "token revoke"]
 
 
 class WithoutDaemon(Case):
@@ -18,9 +19,13 @@ class WithoutDaemon(Case):
 
     def test_every_command_has_help_with_an_example(self):
         for command in COMMANDS:
-            text = self.pph("help", command)
-            self.assertEqual(self.pph(command, "--help"), text)
+            text = self.pph("help", *command.split())
+            self.assertEqual(self.pph(*command.split(), "--help"), text)
             self.assertRegex(text, rf"(?s)\AUsage: pph {command}.*Examples:.*pph .*{command}")
+
+    def test_help_on_a_group_covers_its_commands(self):
+        self.assertRegex(self.pph("help", "token"),
+                         r"(?s)\AUsage: pph token create.*pph token list.*pph token revoke")
 
     def test_version(self):
         self.assertRegex(self.pph("--version"), r"\Apph \d+\.\d+\.\d+\n\Z")
@@ -31,6 +36,15 @@ class WithoutDaemon(Case):
             ("unknown command 'frob'", "frob"),
             ("unknown command 'frob'", "help", "frob"),
             (r"unknown command 'a\?b'", "a\nb"),
+            ("token needs a second word; see 'pph help token'", "token"),
+            ("unknown command 'token frob'", "token", "frob"),
+            ("unknown command 'tok'", "tok", "list"),
+            ("usage: pph token revoke NAME", "token", "revoke"),
+            ("token list does not take --role", "token", "list", "--role", "use"),
+            ("needs --role", "token", "create", "x"),
+            ("--role takes use, write or admin", "token", "create", "x", "--role", "root"),
+            ("--instance needs a value", "token", "create", "x", "--instance=a", "--instance="),
+            ("backup needs -o", "backup"),
             ("unknown option '--jso'", "list", "--jso"),
             ("unknown option '-x'", "list", "-x"),
             ("--json takes no value", "list", "--json=yes"),
