@@ -1,0 +1,205 @@
+#include "tests/fuzz/dialogue.h"
+
+#include <fcntl.h>
+
+#include "daemon/server/queue.h"
+#include "daemon/service/access.h"
+#include "daemon/service/registry.h"
+#include "daemon/service/session.h"
+#include "proto/reflect.h"
+
+#define CALL(name) PPH__V1__REQUEST__CALL_##name
+
+static struct service service = {.loops = 1, .workers = 1};
+static struct queue jobs;
+static bool changed = true;
+
+static bool each(struct store *store, enum store_table table, store_visit *visit, void *context,
+                 struct pph_fault *fault)
+{
+    (void)store, (void)table, (void)visit, (void)context, (void)fault;
+    return true;
+}
+
+static bool remove_row(struct store *store, enum store_table table, const char *name,
+                       struct pph_fault *fault)
+{
+    (void)store, (void)table, (void)name, (void)fault;
+    changed = true;
+    return true;
+}
+
+static bool insert(struct store *store, enum store_table table, const struct store_row *row,
+                   struct pph_fault *fault)
+{
+    return remove_row(store, table, row->name, fault);
+}
+
+static int snapshot(struct store *store, struct pph_fault *fault)
+{
+    (void)store, (void)fault;
+    return open("/dev/null", O_RDONLY | O_CLOEXEC);
+}
+
+static void submit(struct host *host, struct job *job)
+{
+    (void)host;
+    queue_push(&jobs, job);
+}
+
+static bool is_sample(const struct instance *instance)
+{
+    size_t index = (size_t)(instance->name[0] - 'a');
+
+    return index < SAMPLES && !instance->name[1] &&
+           !memcmp(instance->function->fingerprint, samples[index].instance->function->fingerprint,
+                   FINGERPRINT_BYTES);
+}
+
+/* Every input meets the same daemon, so that a crash can be repeated from it alone. */
+static void reset(void)
+{
+    static struct store store = {each, insert, remove_row, snapshot, NULL};
+    struct pph_arena arena = {0};
+    struct pph_fault fault;
+    bool present[SAMPLES] = {0};
+    size_t count;
+
+    limits_set_defaults(&service.limits);
+    service.limits.max_plan_ms = 20;
+    service.limits.max_message = MIB;
+    service.limits.max_buffered = 16 * MIB;
+    service.store = &store;
+    access_close(service.access);
+    service.access = access_open(&store, &(struct pph_buf){0}, &fault);
+    if (!service.registry)
+        service.registry = registry_open(&store, &fault);
+
+    struct instance **all = registry_all(service.registry, &arena, &count);
+    for (size_t i = 0; i < count; i++) {
+        if (is_sample(all[i]))
+            present[all[i]->name[0] - 'a'] = true;
+        else
+            insist(registry_remove(service.registry, all[i]->name, &fault));
+        instance_release(all[i]);
+    }
+    for (size_t i = 0; i < SAMPLES; i++)
+        if (!present[i])
+            instance_release(registry_create(service.registry, samples[i].create, NULL, &fault));
+    pph_arena_free(&arena);
+    changed = false;
+}
+
+static void settle(struct session *session)
+{
+    do {
+        if (session_state(session) == SESSION_SENDING)
+            session_continue(session);
+        for (struct job *job; (job = queue_pop(&jobs));) {
+            job->run(job);
+            job->done(job);
+        }
+    } while (session_state(session) == SESSION_SENDING);
+    insist(session_state(session) == SESSION_IDLE || session_state(session) == SESSION_RECEIVING);
+}
+
+void converse(const uint8_t *frames, size_t size, struct pph_buf *answers)
+{
+    struct counters counters = {0};
+    struct host host = {.submit = submit, .counters = &counters, .trusted = true};
+    struct pph_buf in = {0};
+    struct pph_frame frame;
+
+    if (changed)
+        reset();
+    struct session *session = session_new(&service, &host);
+    insist(pph_buf_append(&in, frames, size));
+    while (pph_frame_peek(&in, session_frame_limit(session), &frame) == PPH_FRAME_WHOLE) {
+        /* Its own allocation, so that the sanitizer sees a read past the frame. */
+        uint8_t *body = malloc(frame.size);
+        memcpy(body, frame.body, frame.size);
+        session_input(session, body, frame.size);
+        settle(session);
+        free(body);
+        pph_buf_consume(&in, PPH_FRAME_HEADER_BYTES + frame.size);
+    }
+    session_free(session);
+    insist(!service.buffered && !service.streams);
+    insist(pph_buf_append(answers, pph_buf_data(&host.out), pph_buf_size(&host.out)));
+    pph_buf_free(&host.out);
+    pph_buf_free(&in);
+}
+
+void say(struct pph_buf *frames, uint64_t id, Pph__V1__Request__CallCase call, const void *message)
+{
+    Pph__V1__Request request = PPH__V1__REQUEST__INIT;
+
+    request.has_id = true;
+    request.id = id;
+    request.call_case = call;
+    request.info = (void *)message;
+    insist(pph_frame_put_request(frames, &request, PPH_FRAME_MIN_LIMIT));
+}
+
+static Pph__V1__Operand *operand(Pph__V1__Operand__FormCase form, ProtobufCBinaryData bytes)
+{
+    Pph__V1__Operand *made = pph_arena_message(&lasting, &pph__v1__operand__descriptor);
+
+    made->form_case = form;
+    made->digest = bytes;
+    return made;
+}
+
+/* Sets each field whose name says what it should hold. */
+static void fill(ProtobufCMessage *message, const struct sample *sample)
+{
+    for (unsigned i = 0; i < message->descriptor->n_fields; i++) {
+        const ProtobufCFieldDescriptor *field = &message->descriptor->fields[i];
+        void *value = pph_field_value(message, field);
+        const char *name = field->name;
+
+        if (!strcmp(name, "name"))
+            *(char **)value = sample->create->name;
+        else if (!strcmp(name, "a"))
+            *(void **)value = operand(PPH__V1__OPERAND__FORM_DIGEST, sample->digest);
+        else if (!strcmp(name, "b"))
+            *(void **)value = operand(PPH__V1__OPERAND__FORM_INPUT, sample->input);
+        else if (!strcmp(name, "digest") || !strcmp(name, "original") || !strcmp(name, "copy"))
+            *(ProtobufCBinaryData *)value = sample->digest;
+        else if (strstr(name, "data"))
+            *(ProtobufCBinaryData *)value = sample->input;
+        else if (!strcmp(name, "close"))
+            *(uint64_t *)value = 1;
+        else if (!strcmp(name, "role") || !strcmp(name, "last"))
+            *(int *)value = 1;
+        else
+            continue;
+        pph_field_mark(message, field);
+    }
+}
+
+void say_typical(struct pph_buf *frames, uint64_t id, const ProtobufCFieldDescriptor *call,
+                 const struct sample *sample)
+{
+    void *message = pph_arena_message(&lasting, call->descriptor);
+
+    fill(message, sample);
+    if (call->id == CALL(HASH)) {
+        ((Pph__V1__Hash *)message)->n_inputs = 1;
+        ((Pph__V1__Hash *)message)->inputs = (ProtobufCBinaryData *)&sample->input;
+    }
+    if (call->id == CALL(FRAGMENT))
+        ((Pph__V1__Fragment *)message)->data = (ProtobufCBinaryData){3, (uint8_t *)"\x8a\x01"};
+    if (call->id == CALL(PLAN))
+        message = sample->create->params;
+    if (call->id == CALL(CREATE))
+        message = sample->create;
+    if (call->id == CALL(IMPORT_INSTANCE))
+        message = instance_record(sample->instance, &lasting);
+    say(frames, id, call->id, message);
+    if (call->id == CALL(STREAM))
+        say_typical(
+            frames, id,
+            protobuf_c_message_descriptor_get_field(&pph__v1__request__descriptor, CALL(CHUNK)),
+            sample);
+}

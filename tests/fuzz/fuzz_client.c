@@ -1,0 +1,208 @@
+/*
+ * libpph, reading answers from a daemon that may say anything. An input is a byte for the call,
+ * by its number in the schema, and then all that the daemon sends.
+ */
+#include <pph.h>
+#include <sys/mman.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "tests/fuzz/dialogue.h"
+
+#define CALL(name) PPH__V1__REQUEST__CALL_##name
+
+enum {
+    REPAIRED_SAMPLE = 8
+};
+
+static int prepared_socket;
+
+/* The linker puts these in place of the real ones, so the library reaches only our socket pair. */
+int __wrap_socket(int domain, int type, int protocol);
+int __wrap_socket(int domain, int type, int protocol)
+{
+    (void)domain, (void)type, (void)protocol;
+    return prepared_socket;
+}
+
+int __wrap_connect(int fd, const struct sockaddr *address, socklen_t size);
+int __wrap_connect(int fd, const struct sockaddr *address, socklen_t size)
+{
+    (void)fd, (void)address, (void)size;
+    return 0;
+}
+
+static void add_answers(const struct sample *sample, uint8_t call, const uint8_t *steps,
+                        size_t count)
+{
+    struct pph_buf frames = {0}, seed = {0};
+
+    say(&frames, 1, CALL(HELLO), &(Pph__V1__Hello)PPH__V1__HELLO__INIT);
+    for (size_t i = 0; i < count; i++)
+        say_typical(
+            &frames, 2 + i,
+            protobuf_c_message_descriptor_get_field(&pph__v1__request__descriptor, steps[i]),
+            sample);
+    insist(pph_buf_append(&seed, &call, 1));
+    converse(pph_buf_data(&frames), pph_buf_size(&frames), &seed);
+    add_seed(pph_buf_data(&seed), pph_buf_size(&seed));
+    pph_buf_free(&frames);
+    pph_buf_free(&seed);
+}
+
+void make_seeds(void)
+{
+    static const uint8_t repair[] = {CALL(SHOW), CALL(REPAIR), CALL(STREAM), CALL(REPAIR),
+                                     CALL(HASH)};
+    static const uint8_t update[] = {CALL(SHOW), CALL(UPDATE)};
+    const ProtobufCMessageDescriptor *type = &pph__v1__request__descriptor;
+
+    for (size_t i = 0; i < SAMPLES; i += 2) {
+        for (unsigned field = 1; field < type->n_fields; field++) {
+            uint8_t call = (uint8_t)type->fields[field].id;
+            add_answers(&samples[i], call, &call, 1);
+        }
+    }
+    add_answers(&samples[REPAIRED_SAMPLE], CALL(REPAIR), repair, sizeof repair);
+    add_answers(&samples[REPAIRED_SAMPLE], CALL(UPDATE), update, sizeof update);
+}
+
+/* Reads all that a caller may read, for the sanitizer to check. */
+static void touch(const void *data, size_t size)
+{
+    static volatile uint8_t sink;
+
+    for (size_t i = 0; i < size; i++)
+        sink ^= ((const uint8_t *)data)[i];
+}
+
+static void touch_text(const char *text)
+{
+    touch(text, strlen(text));
+}
+
+static void touch_description(const pph_description *description)
+{
+    touch_text(description->json);
+    touch_text(description->family);
+    touch_text(description->kind);
+    touch_text(description->guarantee);
+    touch_text(description->promise);
+    if (description->name)
+        touch(description->fingerprint, PPH_FINGERPRINT_SIZE);
+}
+
+static void touch_token(const pph_token *token)
+{
+    touch_text(token->json);
+    touch_text(token->name);
+    for (size_t i = 0; i < token->instance_count; i++)
+        touch_text(token->instances[i]);
+}
+
+static void call_with_files(pph_client *client, uint8_t call)
+{
+    const struct sample *sample = &samples[REPAIRED_SAMPLE];
+    int in = memfd_create("in", 0), out = memfd_create("out", 0);
+    const pph_mending *mending;
+
+    insist(pwrite(in, sample->input.data, sample->input.len, 0) > 0 && out >= 0);
+    if (call == CALL(BACKUP))
+        pph_backup(client, out);
+    else if (!pph_repair(client, "i", sample->digest.data, sample->digest.len, in, out, &mending))
+        touch_text(mending->json);
+    close(in);
+    close(out);
+}
+
+static void call_on_inputs(pph_client *client, uint8_t call, pph_bytes *bytes)
+{
+    const pph_comparison *comparison;
+    const pph_estimation *estimation;
+    const pph_item *items;
+
+    if (call == CALL(HASH) && !pph_hash_batch(client, "a", &(pph_span){"x", 1}, 1, &items)) {
+        touch(items->value.data, items->value.size);
+        touch_text(items->status ? items->error : "");
+    }
+    if (call == CALL(STREAM) && !pph_stream_begin(client, "a") && !pph_stream_write(client, "x", 1))
+        pph_stream_end(client, bytes);
+    if (call == CALL(COMPARE) && !pph_compare(client, "a", "x", 1, "y", 1, &comparison))
+        touch(comparison->positions, comparison->has_distance ? 8 * comparison->distance : 0);
+    if (call == CALL(ESTIMATE) && !pph_estimate(client, "a", "x", 1, "y", 1, &estimation))
+        touch_text(estimation->json);
+    if (call == CALL(UPDATE))
+        pph_update(client, "a", "digest", 6, 0, "x", "y", 1, bytes);
+    if (call == CALL(REPAIR) || call == CALL(BACKUP))
+        call_with_files(client, call);
+}
+
+static void call_on_instances(pph_client *client, uint8_t call, pph_bytes *bytes)
+{
+    const pph_description *description, *const *descriptions;
+    const pph_advice *advice;
+    size_t count;
+
+    if ((call == CALL(PLAN) && !pph_plan(client, "prf", NULL, &description)) ||
+        (call == CALL(CREATE) && !pph_create(client, "a", "prf", NULL, NULL, &description)) ||
+        (call == CALL(SHOW) && !pph_show(client, "a", &description)))
+        touch_description(description);
+    if (call == CALL(LIST) && !pph_list(client, &descriptions, &count))
+        for (size_t i = 0; i < count; i++)
+            touch_description(descriptions[i]);
+    if (call == CALL(ADVISE) && !pph_advise(client, NULL, &advice)) {
+        touch_text(advice->reason);
+        for (size_t i = 0; i < advice->candidate_count; i++) {
+            const pph_candidate *candidate = advice->candidates[i];
+            touch_text(candidate->plan ? candidate->plan->json : candidate->refusal);
+        }
+    }
+    if (call == CALL(REMOVE_INSTANCE))
+        pph_delete(client, "a");
+    if (call == CALL(EXPORT_INSTANCE))
+        pph_export(client, "a", bytes);
+}
+
+static void call_on_daemon(pph_client *client, uint8_t call)
+{
+    const pph_token *token, *const *tokens;
+    const char *json;
+    size_t count;
+
+    if ((call == CALL(INFO) && !pph_info(client, &json)) ||
+        (call == CALL(FAMILIES) && !pph_families(client, &json)))
+        touch_text(json);
+    if (call == CALL(CREATE_TOKEN) && !pph_create_token(client, "t", PPH_ROLE_USE, NULL, &token)) {
+        touch_token(token);
+        touch_text(token->secret);
+    }
+    if (call == CALL(LIST_TOKENS) && !pph_list_tokens(client, &tokens, &count))
+        for (size_t i = 0; i < count; i++)
+            touch_token(tokens[i]);
+}
+
+void fuzz(const uint8_t *data, size_t size)
+{
+    pph_bytes bytes = {0};
+    int pair[2];
+
+    if (!size)
+        return;
+    insist(!socketpair(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK, 0, pair));
+    insist(write(pair[1], data + 1, size - 1) >= 0 && !shutdown(pair[1], SHUT_WR));
+    prepared_socket = pair[0];
+
+    pph_client *client = pph_new();
+    pph_set_timeout(client, 100);
+    insist(!pph_set_token(client, "token"));
+    if (!pph_connect(client, "unix:pair")) {
+        call_on_inputs(client, *data, &bytes);
+        call_on_instances(client, *data, &bytes);
+        call_on_daemon(client, *data);
+    }
+    touch(bytes.data, bytes.size);
+    insist(!strchr(pph_error(client), '\n'));
+    pph_bytes_free(&bytes);
+    pph_free(client);
+    close(pair[1]);
+}
