@@ -10,6 +10,7 @@ AM_SILENT_RULES([yes])
 
 AC_PROG_CC
 AC_PROG_AWK
+AC_PROG_SED
 AC_USE_SYSTEM_EXTENSIONS
 AC_SYS_LARGEFILE
 AM_PROG_AR
@@ -31,11 +32,26 @@ AC_CHECK_FUNCS([sched_getaffinity])
 
 AC_ARG_WITH([systemd], [AS_HELP_STRING([--without-systemd],
   [leave out readiness, the watchdog and socket activation])])
+have_systemd=no
 AS_IF([test "$with_systemd" != no], [
   PKG_CHECK_MODULES([SYSTEMD], [libsystemd],
-    [AC_DEFINE([HAVE_SYSTEMD], [1], [Define if libsystemd is used.])],
+    [have_systemd=yes; AC_DEFINE([HAVE_SYSTEMD], [1], [Define if libsystemd is used.])],
     [AS_IF([test "$with_systemd" = yes], [AC_MSG_ERROR([libsystemd is missing])])])
 ])
+AM_CONDITIONAL([HAVE_SYSTEMD], [test $have_systemd = yes])
+
+dnl PPH_FOLDER(NAME, CONTENTS, DEFAULT)
+AC_DEFUN([PPH_FOLDER], [
+  AC_ARG_WITH([$1], [AS_HELP_STRING([--with-$1=DIR], [$2 @<:@$3@:>@])],
+    [AS_CASE([$withval], [yes|no], [AC_MSG_ERROR([--with-$1 needs a folder])])
+     $1=$withval],
+    [$1='$3'])
+  AC_SUBST([$1])
+])
+dnl The defaults stay inside the prefix. For /usr and /usr/local, systemd and bash look there.
+PPH_FOLDER([systemdsystemunitdir], [systemd units], [${prefix}/lib/systemd/system])
+PPH_FOLDER([sysusersdir], [system users], [${prefix}/lib/sysusers.d])
+PPH_FOLDER([bashcompletiondir], [bash completion], [${datadir}/bash-completion/completions])
 
 AC_ARG_ENABLE([werror], [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
 AC_ARG_ENABLE([vector], [AS_HELP_STRING([--disable-vector], [build only the portable kernel])])

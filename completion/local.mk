@@ -1,0 +1,1 @@
+dist_bashcompletion_DATA = completion/pph completion/pphd
