@@ -16,6 +16,7 @@ struct call {
     const Pph__V1__Request *request;
     struct instance *instance; /* the one that the request names, if its route finds one */
     struct flow *flow;         /* set by a handler whose answer comes in chunks */
+    bool has_changed;          /* set by a handler once it has made a lasting change */
     Pph__V1__Response response;
     struct pph_fault fault;
 };

@@ -19,6 +19,7 @@ bool handle_create_token(struct call *call)
     if (!call_result(call, TOKEN, token, pph_arena_copy(&call->arena, asked, sizeof *asked)) ||
         !access_create(call->service->access, call->response.token, &call->arena, &call->fault))
         return false;
+    call->has_changed = true;
     log_info("token %s created by %s", asked->name, call->grant->token->name);
     return true;
 }
@@ -36,6 +37,7 @@ bool handle_revoke_token(struct call *call)
     if (!call_new_result(call, DONE, done, empty) ||
         !access_revoke(call->service->access, name, &call->fault))
         return false;
+    call->has_changed = true;
     log_info("token %s revoked by %s", name, call->grant->token->name);
     return true;
 }

@@ -64,21 +64,27 @@ static bool answer_with(struct call *call, struct instance *instance)
     return ok;
 }
 
+static bool answer_with_stored(struct call *call, struct instance *instance)
+{
+    call->has_changed = instance != NULL;
+    return answer_with(call, instance);
+}
+
 bool handle_create(struct call *call)
 {
     const Pph__V1__Create *create = call->request->create;
 
     if (create->has_seed && !grant_has_role(call->grant, ROLE(ADMIN), &call->fault))
         return pph_fail_in(&call->fault, "a seed was given");
-    return answer_with(call, registry_create(call->service->registry, create,
-                                             &call->service->limits, &call->fault));
+    return answer_with_stored(call, registry_create(call->service->registry, create,
+                                                    &call->service->limits, &call->fault));
 }
 
 bool handle_import(struct call *call)
 {
-    return answer_with(call,
-                       registry_import(call->service->registry, call->request->import_instance,
-                                       &call->service->limits, &call->fault));
+    return answer_with_stored(call, registry_import(call->service->registry,
+                                                    call->request->import_instance,
+                                                    &call->service->limits, &call->fault));
 }
 
 bool handle_show(struct call *call)
@@ -93,9 +99,10 @@ bool handle_export(struct call *call)
 
 bool handle_remove(struct call *call)
 {
-    return call_new_result(call, DONE, done, empty) &&
-           registry_remove(call->service->registry, call->request->remove_instance->name,
-                           &call->fault);
+    call->has_changed = call_new_result(call, DONE, done, empty) &&
+                        registry_remove(call->service->registry,
+                                        call->request->remove_instance->name, &call->fault);
+    return call->has_changed;
 }
 
 bool handle_list(struct call *call)

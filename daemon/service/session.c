@@ -68,10 +68,15 @@ static void conclude(struct session *session)
 {
     struct call *call = &session->call;
 
-    if (session->handled)
+    /* An error says that nothing was changed, so here only silence can replace the answer. */
+    if (call->has_changed)
+        session->broken |=
+            !session->handled || !put_response(session->host, session->id, &call->response);
+    else if (session->handled)
         session_answer(session, session->id, &call->response);
     else
         session_answer_error(session, session->id, &call->fault);
+    call->has_changed = false;
     if (call->flow && (!session->handled || call->response.chunk->last))
         end_flow(call);
 }
@@ -174,13 +179,16 @@ void session_input(struct session *session, const uint8_t *frame, size_t size)
 {
     struct call *call = &session->call;
     const Pph__V1__Request *request = pph_frame_request(&call->arena, frame, size, &call->fault);
+    /* After a sound frame is lost, the fragments behind it could pass for a whole request. */
+    bool is_lost = !request && call->fault.code == FAULT(NO_MEMORY);
 
-    if (session->long_call.continues != NO_CALL)
+    if (session->long_call.continues != NO_CALL && !is_lost)
         long_call_continue(session, request);
     else if (request)
         session_dispatch(session, request);
     else
         session_answer_error(session, (struct id){0}, &call->fault);
+    session->broken |= is_lost;
     session_settle(session);
 }
 

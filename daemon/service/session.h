@@ -13,7 +13,7 @@ enum session_state {
     SESSION_RECEIVING, /* in a call that has more frames to come */
     SESSION_SENDING,   /* in an answer that has more chunks: call session_continue */
     SESSION_BUSY,      /* it takes no frame until one of its jobs is done */
-    SESSION_BROKEN     /* an answer was lost for want of memory: close the connection */
+    SESSION_BROKEN     /* a frame or answer was lost for want of memory: close the connection */
 };
 
 /* NULL without memory. */
