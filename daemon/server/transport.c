@@ -11,14 +11,11 @@ static bool would_block(void)
     return errno == EAGAIN || errno == EINTR;
 }
 
-/* Why a call failed. OpenSSL's queue of errors must be empty again for the next connection. */
-static int tls_error(const struct transport *transport)
+/* SSL_get_error would blame this connection for whatever last failed on the thread. */
+static void forget_errors(void)
 {
-    int error = SSL_get_error(transport->tls, 0);
-
-    if (error != SSL_ERROR_WANT_READ)
+    if (ERR_peek_error())
         ERR_clear_error();
-    return error;
 }
 
 bool transport_read(struct transport *transport, uint8_t *out, size_t size, size_t *got)
@@ -31,11 +28,12 @@ bool transport_read(struct transport *transport, uint8_t *out, size_t size, size
         return result >= 0 || would_block();
     }
 
-    /* A call gives at most one record. */
+    forget_errors();
     transport->needs_write = false;
+    /* A call gives at most one record. */
     for (size_t step; *got < size; *got += step) {
         if (!SSL_read_ex(transport->tls, out + *got, size - *got, &step)) {
-            int error = tls_error(transport);
+            int error = SSL_get_error(transport->tls, 0);
             transport->ended = error == SSL_ERROR_ZERO_RETURN;
             transport->needs_write = error == SSL_ERROR_WANT_WRITE;
             return error == SSL_ERROR_WANT_READ || transport->ended || transport->needs_write;
@@ -53,10 +51,11 @@ bool transport_write(struct transport *transport, const uint8_t *data, size_t si
         return result >= 0 || would_block();
     }
 
+    forget_errors();
     /* Without renegotiation, a write never has to wait for a read. */
     for (size_t step; *put < size; *put += step)
         if (!SSL_write_ex(transport->tls, data + *put, size - *put, &step))
-            return tls_error(transport) == SSL_ERROR_WANT_WRITE;
+            return SSL_get_error(transport->tls, 0) == SSL_ERROR_WANT_WRITE;
     return true;
 }
 
