@@ -27,10 +27,10 @@ static struct service *service_of(const struct connection *connection)
     return connection->loop->floor->service;
 }
 
-/* Pages that were never written cost nothing, however long a frame says that it is. */
+/* Room that is only reserved can be resident too, as a huge page or as memory used before. */
 static uint64_t buffered(const struct connection *connection)
 {
-    return (uint64_t)connection->in.dirty + connection->host.out.dirty;
+    return (uint64_t)connection->in.capacity + connection->host.out.dirty;
 }
 
 static void end_handshake(struct connection *connection)
@@ -88,29 +88,41 @@ static void finish_with(struct connection *connection, const struct pph_fault *f
         session_dismiss(&connection->host, fault);
 }
 
-/* Reading no further than the next frame's length leaves almost nothing to move afterwards. */
-static bool receive(struct connection *connection)
+/*
+ * Reading no further than the next frame's length leaves almost nothing to move afterwards. A
+ * length alone gets no room: some of the frame must come first, unless a long one just did.
+ */
+static size_t room_wanted(const struct connection *connection)
 {
-    size_t limit = session_frame_limit(connection->session), got;
-    struct pph_fault fault;
+    const struct pph_buf *in = &connection->in;
+    size_t limit = session_frame_limit(connection->session), usual = min_zu(limit, READ_BYTES);
     struct pph_frame frame;
 
-    pph_frame_peek(&connection->in, limit, &frame);
-    size_t size = max_zu(frame.missing + PPH_FRAME_HEADER_BYTES, min_zu(limit, READ_BYTES));
-    uint8_t *room = pph_buf_reserve(&connection->in, size);
-    if (!room) {
-        (void)pph_fail_memory(&fault);
+    if (pph_buf_size(in) < usual && in->capacity <= SMALL_CHARGE)
+        return usual;
+    pph_frame_peek(in, limit, &frame);
+    /* Asking for more than the rest of a long frame would move it, and double the buffer. */
+    return max_zu(frame.missing + PPH_FRAME_HEADER_BYTES, frame.size < usual ? usual : 0);
+}
+
+static bool receive(struct connection *connection)
+{
+    struct pph_buf *in = &connection->in;
+    size_t size = room_wanted(connection), capacity = in->capacity, got;
+    uint8_t *room = pph_buf_reserve(in, size);
+    struct pph_fault fault;
+
+    if (!(room || pph_fail_memory(&fault)) ||
+        (in->capacity > max_zu(capacity, SMALL_CHARGE) &&
+         !charge_try(service_of(connection), &connection->charge, buffered(connection), &fault))) {
+        pph_buf_free(in);
         finish_with(connection, &fault);
         return true;
     }
     if (!transport_read(&connection->transport, room, min_zu(size, MAX_READ_BYTES), &got))
         return false;
-    pph_buf_commit(&connection->in, got);
+    pph_buf_commit(in, got);
     counter_add(&connection->loop->counters.received, got);
-
-    if (connection->in.dirty > SMALL_CHARGE &&
-        !charge_try(service_of(connection), &connection->charge, buffered(connection), &fault))
-        finish_with(connection, &fault);
     return !connection->is_handshake ||
            transport_tls_bytes(&connection->transport) <= TLS_BYTES_BEFORE_HELLO;
 }
