@@ -28,7 +28,7 @@ struct loop {
 
     struct event *sweep;
     _Atomic uint64_t swept_ms;
-    uint64_t turned_away, squeezes; /* as they were at the last sweep */
+    uint64_t turned_away, squeezes, streams_refused; /* as they were at the last sweep */
 
     pthread_t thread;
     struct job stop;

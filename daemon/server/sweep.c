@@ -15,8 +15,9 @@ enum {
 struct conditions {
     uint64_t now_ms;
     uint64_t hello_seconds, idle_seconds;
-    bool crowded;  /* clients are being turned away */
-    bool squeezed; /* buffers are short */
+    bool crowded;        /* clients are being turned away */
+    bool squeezed;       /* buffers are short */
+    bool streams_wanted; /* some are being refused */
 };
 
 static bool may_stay(struct connection *connection, const struct conditions *now,
@@ -40,6 +41,8 @@ static bool may_stay(struct connection *connection, const struct conditions *now
         connection->charge.bytes + session_held(connection->session) > SMALL_CHARGE)
         return pph_fail(fault, FAULT(LIMIT),
                         "stalled while holding buffers, and max_buffered is running out");
+    if (now->streams_wanted && stalled_ms > STALL_MS && session_has_stream(connection->session))
+        return pph_fail(fault, FAULT(LIMIT), "stalled in a stream, and max_streams is reached");
     return true;
 }
 
@@ -60,6 +63,7 @@ void sweep(struct loop *loop)
 {
     struct service *service = loop->floor->service;
     uint64_t turned_away = loop->floor->turned_away, squeezes = service->squeezes;
+    uint64_t streams_refused = service->streams_refused;
     struct conditions now = {
         .now_ms = clock_ms(),
         .hello_seconds = service->limits.max_hello_seconds,
@@ -67,10 +71,12 @@ void sweep(struct loop *loop)
         .crowded = turned_away != loop->turned_away,
         .squeezed =
             squeezes != loop->squeezes || service->buffered > service->limits.max_buffered / 4 * 3,
+        .streams_wanted = streams_refused != loop->streams_refused,
     };
 
     loop->turned_away = turned_away;
     loop->squeezes = squeezes;
+    loop->streams_refused = streams_refused;
     for (struct connection *next = LIST_FIRST(&loop->connections); next;) {
         struct connection *connection = next;
         next = LIST_NEXT(connection, link);

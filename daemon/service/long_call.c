@@ -94,6 +94,7 @@ static bool open_stream(struct session *session, const Pph__V1__Request *request
     uint64_t most = service->limits.max_streams;
     if (service->streams++ >= most) {
         service->streams--;
+        service->streams_refused++;
         return pph_fail(&call->fault, FAULT(LIMIT),
                         "too many streams are open: max_streams=%" PRIu64, most);
     }

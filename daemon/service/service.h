@@ -12,9 +12,10 @@ struct service {
     struct limits limits;
     unsigned loops, workers;
 
-    _Atomic uint64_t streams;  /* open */
-    _Atomic uint64_t buffered; /* the sum of all charges */
-    _Atomic uint64_t squeezes; /* charges that were refused */
+    _Atomic uint64_t streams;         /* open */
+    _Atomic uint64_t streams_refused; /* by max_streams */
+    _Atomic uint64_t buffered;        /* the sum of all charges */
+    _Atomic uint64_t squeezes;        /* charges that were refused */
 };
 
 struct job {

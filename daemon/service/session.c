@@ -216,6 +216,11 @@ uint64_t session_held(const struct session *session)
     return session->long_call.charge.bytes;
 }
 
+bool session_has_stream(const struct session *session)
+{
+    return session->long_call.stream != NULL;
+}
+
 enum session_state session_state(const struct session *session)
 {
     if (session->broken)

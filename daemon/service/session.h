@@ -31,6 +31,8 @@ size_t session_frame_limit(const struct session *session);
 /* The bytes that it is charged for. Not while it is busy. */
 uint64_t session_held(const struct session *session);
 
+bool session_has_stream(const struct session *session);
+
 /* Takes a frame's body, which must stay in place for as long as the session is busy. */
 void session_input(struct session *session, const uint8_t *frame, size_t size);
 
