@@ -10,6 +10,7 @@
 #include "daemon/log.h"
 #include "daemon/service/access.h"
 #include "daemon/service/registry.h"
+#include "daemon/store/checksum.h"
 #include "daemon/store/folder.h"
 
 #define DRAFT "restoring.db"
@@ -43,6 +44,7 @@ static bool copy_all(int from, int to, const char *backup, struct pph_fault *fau
              (pph_file_write_fd(to, block, (size_t)got) || system_failed(DRAFT, fault));
     explicit_bzero(block, sizeof block);
     return ok && (!empty || pph_fail(fault, FAULT(STORAGE), "%s is empty", backup)) &&
+           (checksum_take(to, fault) || pph_fail_in(fault, "%s", backup)) &&
            (!fsync(to) || system_failed(DRAFT, fault));
 }
 
@@ -52,7 +54,7 @@ static bool make_draft(const char *backup, int at, struct pph_fault *fault)
     if (from < 0)
         return system_failed(backup, fault);
 
-    int to = openat(at, DRAFT, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    int to = openat(at, DRAFT, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     bool ok = to < 0 ? system_failed(DRAFT, fault) : copy_all(from, to, backup, fault);
     if (to >= 0)
         close(to);

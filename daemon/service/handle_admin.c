@@ -7,6 +7,7 @@
 #include "daemon/log.h"
 #include "daemon/service/access.h"
 #include "daemon/service/call.h"
+#include "daemon/store/checksum.h"
 
 enum {
     BACKUP_CHUNK_BYTES = 256 << 10
@@ -62,10 +63,10 @@ static bool next_chunk(struct call *call)
     if (got < 0)
         return pph_fail(&call->fault, FAULT(STORAGE), "cannot read the backup: %s",
                         strerror(errno));
-    chunk->data.len = (size_t)got;
-    chunk->has_data = got != 0;
+    chunk->has_data = true;
     chunk->has_last = chunk->last = got == 0;
-    return true;
+    chunk->data.len = chunk->last ? CHECKSUM_BYTES : (size_t)got;
+    return !chunk->last || checksum_make(backup->fd, chunk->data.data, &call->fault);
 }
 
 static void close_backup(struct flow *flow)
