@@ -1,0 +1,15 @@
+FAULT_TESTS = \
+	tests/fault/test_allocations.py \
+	tests/fault/test_crowds.py \
+	tests/fault/test_family_allocations.py \
+	tests/fault/test_limits.py \
+	tests/fault/test_mixed.py \
+	tests/fault/test_state.py \
+	tests/fault/test_vanishing.py
+TESTS += $(FAULT_TESTS)
+EXTRA_DIST += $(FAULT_TESTS) \
+	tests/fault/client.py tests/fault/failing.py tests/fault/harness.py tests/fault/schema.py
+
+check_PROGRAMS += tests/fault/pphd_failing
+tests_fault_pphd_failing_SOURCES = $(pphd_SOURCES) tests/fault/failing.c
+tests_fault_pphd_failing_LDADD = $(pphd_LDADD) -ldl
