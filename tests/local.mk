@@ -26,4 +26,7 @@ check-local:
 endif
 
 include tests/cli/local.mk
+include tests/fault/local.mk
+include tests/deploy/local.mk
 include tests/bench/local.mk
+include tests/fuzz/local.mk

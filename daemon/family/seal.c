@@ -1,5 +1,6 @@
 #include "daemon/family/seal.h"
 
+#include <errno.h>
 #include <openssl/err.h>
 #include <openssl/evp.h>
 
@@ -50,9 +51,14 @@ bool seal_open(const struct seal *seal, const uint8_t *message, size_t open_size
     if (!context)
         return pph_fail_memory(fault);
 
+    /* OpenSSL fails alike for a wrong tag and for want of memory. */
+    errno = 0;
     bool ok = transform(context, secret, tag + SEAL_TAG_BYTES, secret_size);
+    bool starved = !ok && errno == ENOMEM;
     EVP_CIPHER_CTX_free(context);
     ERR_clear_error();
+    if (starved)
+        return pph_fail_memory(fault);
     return ok ||
            pph_fail(fault, FAULT(BAD_DIGEST), "it was altered or damaged: its seal is broken");
 }

@@ -5,6 +5,7 @@
 #include <sqlite3.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include "common/file.h"
@@ -45,6 +46,7 @@ struct sqlite_store {
     pthread_mutex_t lock; /* a statement and its error message go together */
     sqlite3 *db;
     char *path, *snapshot_path;
+    bool has_log;
 };
 
 static bool failed(struct sqlite_store *self, struct pph_fault *fault)
@@ -62,6 +64,19 @@ static bool failed(struct sqlite_store *self, struct pph_fault *fault)
 static bool execute(struct sqlite_store *self, const char *sql, struct pph_fault *fault)
 {
     return sqlite3_exec(self->db, sql, NULL, NULL, NULL) == SQLITE_OK || failed(self, fault);
+}
+
+/* This rewrites the header of a restored file, so it waits until the rows have been accepted. */
+static bool use_log(struct sqlite_store *self, struct pph_fault *fault)
+{
+    self->has_log = self->has_log || execute(self, "PRAGMA journal_mode = WAL", fault);
+    return self->has_log;
+}
+
+/* Closing would otherwise write the log into a file that is being refused. */
+static void keep_untouched(struct sqlite_store *self, bool keep)
+{
+    sqlite3_db_config(self->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, (int)keep, NULL);
 }
 
 static sqlite3_stmt *prepare(struct sqlite_store *self, const char *sql)
@@ -127,6 +142,7 @@ static bool each(struct store *store, enum store_table table, store_visit *visit
     }
     ok = ok && (step == SQLITE_DONE || failed(self, fault));
     sqlite3_finalize(statement);
+    keep_untouched(self, !ok);
     pthread_mutex_unlock(&self->lock);
     return ok;
 }
@@ -137,7 +153,7 @@ static bool insert(struct store *store, enum store_table table, const struct sto
     struct sqlite_store *self = (struct sqlite_store *)store;
 
     pthread_mutex_lock(&self->lock);
-    sqlite3_stmt *statement = prepare(self, tables[table].insert);
+    sqlite3_stmt *statement = use_log(self, fault) ? prepare(self, tables[table].insert) : NULL;
     bool ok =
         conclude(self, statement,
                  statement && bind_text(statement, 1, row->name) &&
@@ -153,7 +169,7 @@ static bool remove_row(struct store *store, enum store_table table, const char *
     struct sqlite_store *self = (struct sqlite_store *)store;
 
     pthread_mutex_lock(&self->lock);
-    sqlite3_stmt *statement = prepare(self, tables[table].remove);
+    sqlite3_stmt *statement = use_log(self, fault) ? prepare(self, tables[table].remove) : NULL;
     bool ok = conclude(self, statement, statement && bind_text(statement, 1, name), fault);
     /* The log still has the row. If this fails, a later checkpoint overwrites it. */
     if (ok)
@@ -222,23 +238,25 @@ static bool inspect(struct sqlite_store *self, bool *fresh, struct pph_fault *fa
 
 static bool start(struct sqlite_store *self, struct pph_fault *fault)
 {
+    struct stat status;
     bool fresh;
 
+    /* SQLite takes such a file for an empty one. */
+    if (!stat(self->path, &status) && status.st_size == 1)
+        return pph_fail(fault, FAULT(STORAGE), "%s is damaged: it has only one byte", self->path);
     if (sqlite3_open_v2(self->path, &self->db, SQLITE_OPEN_READWRITE | SQLITE_OPEN_CREATE, NULL) !=
         SQLITE_OK)
         return failed(self, fault);
     sqlite3_busy_timeout(self->db, BUSY_MILLISECONDS);
 
-    /* Closing would otherwise write the log into a file that we may be about to refuse. */
-    sqlite3_db_config(self->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 1, NULL);
+    keep_untouched(self, true);
     if (!inspect(self, &fresh, fault))
         return false;
-    sqlite3_db_config(self->db, SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, 0, NULL);
+    keep_untouched(self, false);
 
     unlink(self->snapshot_path);
     return execute(self, "PRAGMA synchronous = FULL; PRAGMA secure_delete = ON", fault) &&
-           (!fresh || execute(self, schema, fault)) &&
-           execute(self, "PRAGMA journal_mode = WAL", fault);
+           (!fresh || (execute(self, schema, fault) && use_log(self, fault)));
 }
 
 struct store *store_open_sqlite(const char *folder, const char *file, struct pph_fault *fault)

@@ -55,8 +55,8 @@ class Failing(FaultCase):
         try:
             return action(self.client)
         except Refused as refusal:
-            # OpenSSL does not say why it has no random bytes to give, or cannot open a seal.
-            self.assertRegex(str(refusal), "^NO_MEMORY|^INTERNAL: .*no random seed|seal is broken")
+            # OpenSSL does not say why it has no random bytes to give.
+            self.assertRegex(str(refusal), "^NO_MEMORY|^INTERNAL: .*no random seed")
             return FAILED
         except (ConnectionError, ssl.SSLError, http.client.HTTPException):
             return CLOSED

@@ -221,9 +221,9 @@ class BadFiles(FaultCase):
             path.unlink()
         self.file.write_bytes(content)
 
-    def check_edit(self, pattern, statement, *values, origins=("stop", "crash", "backup")):
+    def check_edit(self, pattern, statement, *values):
         """After a clean stop, after a crash that left the edit in the log, and in a backup."""
-        for origin in origins:
+        for origin in "stop", "crash", "backup":
             with self.subTest(origin):
                 self.replace(self.backup if origin == "backup" else self.sound)
                 with contextlib.closing(sqlite3.connect(self.file, isolation_level=None)) as db:
@@ -238,12 +238,12 @@ class BadFiles(FaultCase):
         with contextlib.closing(sqlite3.connect(self.file)) as db:
             ((record,),) = db.execute("SELECT record FROM instances WHERE name = 'i50'")
         self.check_edit(f"'i50'.*{pattern}", "UPDATE instances SET record = ? WHERE name = 'i50'",
-                        encode("Record", {**decode("Record", record), **changes}), origins=["stop"])
+                        encode("Record", {**decode("Record", record), **changes}))
 
     def test_damaged_file(self):
         sound, page = self.sound, 4096
         cases = {"noise": noise(len(sound)), "zeros": bytes(len(sound)), "text": b"hello\n",
-                 "header only": sound[:100], "half": sound[:len(sound) // 2],
+                 "one byte": sound[:1], "header only": sound[:100], "half": sound[:len(sound) // 2],
                  "a page short": sound[:-page]}
         for at in range(0, len(sound), page):
             cases[f"page at {at}"] = sound[:at] + noise(page) + sound[at + page:]
@@ -256,7 +256,7 @@ class BadFiles(FaultCase):
         self.check_record("damaged", seed=bytes(32))
 
     def test_damaged_token(self):
-        self.check_edit("'reader'.*damaged", "UPDATE tokens SET hash = x'00'", origins=["stop"])
+        self.check_edit("'reader'.*damaged", "UPDATE tokens SET hash = x'00'")
 
     def test_another_programs_database(self):
         self.check_edit("not a pphd state file", "PRAGMA application_id = 7")
