@@ -3,6 +3,7 @@
  * holds two instances of prf: "ids", and "small" with a max_size of 1K.
  */
 #include <fcntl.h>
+#include <openssl/err.h>
 #include <signal.h>
 #include <stdbool.h>
 #include <stdio.h>
@@ -326,6 +327,95 @@ static void repairs(void)
     pph_bytes_free(&sketch);
 }
 
+static void tokens(void)
+{
+    static const char *const some[] = {"ids", "later", NULL}, *const none[] = {NULL};
+    const pph_token *token, *const *all;
+    size_t count;
+
+    expect(pph_create_token(client, "a", PPH_ROLE_USE, none, &token) == PPH_E_BAD_ARGUMENT);
+    expect(pph_create_token(client, "a", (pph_role)4, NULL, &token) == PPH_E_BAD_ARGUMENT);
+    expect_ok(pph_create_token(client, "b", PPH_ROLE_ADMIN, NULL, &token));
+    expect_ok(pph_create_token(client, "a", PPH_ROLE_USE, some, &token));
+    expect_ok(pph_set_token(client, token->secret));
+
+    expect_ok(pph_list_tokens(client, &all, &count));
+    expect(count == 2 && !strcmp(all[0]->name, "a") && all[0]->role == PPH_ROLE_USE);
+    expect(all[0]->instance_count == 2 && !strcmp(all[0]->instances[1], "later"));
+    expect(!all[0]->secret && !all[1]->instance_count);
+    expect_ok(pph_revoke_token(client, all[1]->name));
+    expect(pph_revoke_token(client, "b") == PPH_E_NOT_FOUND);
+
+    expect_ok(pph_connect(client, NULL));
+    expect(pph_list_tokens(client, &all, &count) == PPH_E_FORBIDDEN && count == 0);
+    stream(10, 1);
+}
+
+static int cancel_always(void *context, uint64_t done, uint64_t total)
+{
+    (void)context;
+    return done && !total;
+}
+
+/* Both signals would end the process. */
+static void backups(void)
+{
+    int out = open_file("out", O_WRONLY, 0), ends[2];
+    struct rlimit usual;
+    sigset_t blocked;
+
+    signal(SIGPIPE, SIG_DFL);
+    expect(!pipe(ends) && !close(ends[0]));
+    expect(pph_backup(client, ends[1]) == PPH_E_FILE && strstr(pph_error(client), "pipe"));
+
+    signal(SIGXFSZ, SIG_DFL);
+    expect(!getrlimit(RLIMIT_FSIZE, &usual));
+    expect(!setrlimit(RLIMIT_FSIZE, &(struct rlimit){5000, usual.rlim_max}));
+    expect(pph_backup(client, out) == PPH_E_FILE && strstr(pph_error(client), "too large"));
+    expect(!setrlimit(RLIMIT_FSIZE, &usual));
+    expect(!sigprocmask(SIG_BLOCK, NULL, &blocked) && !sigismember(&blocked, SIGPIPE));
+
+    expect_ok(pph_backup(client, out));
+    pph_set_progress(client, cancel_always, NULL);
+    expect(pph_backup(client, out) == PPH_E_CANCELLED);
+    stream(10, 1);
+    close(ends[1]);
+    close(out);
+}
+
+/* Runs `call` after a failure of the application's own use of OpenSSL. */
+#define expect_tidy(call, status)                                                                  \
+    (ERR_raise(ERR_LIB_USER, 1), expect((call) == (status) && !ERR_peek_error()))
+
+/* The daemon's authority is in ca.pem, and another in other.pem. */
+static void authorities(void)
+{
+    const char *json;
+
+    expect_tidy(pph_info(client, &json), PPH_OK);
+    expect_tidy(pph_set_ca_file(client, "other.pem"), PPH_OK);
+    expect_tidy(pph_connect(client, NULL), PPH_E_CERTIFICATE);
+    expect(pph_info(client, &json) == PPH_E_IO);
+    expect_tidy(pph_set_ca_file(client, NULL), PPH_OK);
+    expect_tidy(pph_connect(client, NULL), PPH_E_CERTIFICATE);
+
+    expect_tidy(pph_set_ca_file(client, "ca.pem"), PPH_OK);
+    expect_tidy(pph_set_ca_file(client, "ca.key"), PPH_E_FILE);
+    expect(!unlink("ca.pem"));
+    expect_tidy(pph_connect(client, NULL), PPH_OK);
+    stream(10, 1);
+}
+
+/* The daemon has gone by the time that standard input ends. */
+static void orphan(void)
+{
+    pph_bytes value;
+
+    signal(SIGPIPE, SIG_DFL);
+    expect(puts("connected") >= 0 && !fflush(stdout) && getchar() == EOF);
+    expect_tidy(pph_hash(client, "ids", data, sizeof data, &value), PPH_E_IO);
+}
+
 int main(int argc, char **argv)
 {
     static const struct {
@@ -336,7 +426,9 @@ int main(int argc, char **argv)
         {"pipeline", pipeline}, {"limits", limits},
         {"order", order},       {"failures", failures},
         {"signals", signals},   {"updates", updates},
-        {"repairs", repairs},
+        {"repairs", repairs},   {"tokens", tokens},
+        {"backups", backups},   {"authorities", authorities},
+        {"orphan", orphan},
     };
 
     for (size_t i = 0; i < sizeof data; i++)

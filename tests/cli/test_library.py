@@ -3,8 +3,9 @@
 import os
 import socket
 
-from peer import (ADVICE, COMPARISON, DESCRIPTION, DONE, ERROR, ESTIMATE, FRAGMENT, INFO, MENDING,
-                  RECORD, VALUES, PeerCase, answer, description, error, info)
+from peer import (ADVICE, CHUNK, COMPARISON, DESCRIPTION, DONE, ERROR, ESTIMATE, FRAGMENT, INFO,
+                  MENDING, RECORD, TOKEN, TOKENS, VALUES, PeerCase, answer, description, error,
+                  info)
 from support import PATIENCE, ServedCase
 from wire import field, frame, message, read_frame
 
@@ -49,6 +50,12 @@ class RealDaemon(ServedCase):
 
     def test_repair_minds_its_output(self):
         self.drive("repairs")
+
+    def test_tokens(self):
+        self.drive("tokens")
+
+    def test_failed_backups_raise_no_signal(self):
+        self.drive("backups")
 
     def test_daemon_survives_malformed_frames(self):
         self.launch("--state", "other", "--listen", "unix:socket")
@@ -111,6 +118,31 @@ class BadPeer(PeerCase):
         ]:
             with self.subTest(pattern), self.peer(info(), reply):
                 self.refused(pattern, command, "ids")
+
+    def test_bad_tokens(self):
+        create = ("token", "create", "a", "--role", "use")
+        for pattern, arguments, reply in [
+            ("no secret", create, answer(2, TOKEN, field(1, b"a") + field(2, 1))),
+            ("incomplete", create, answer(2, TOKEN, field(4, b"secret"))),
+            ("incomplete", ("token", "list"), answer(2, TOKENS, field(1, field(1, b"a")))),
+        ]:
+            with self.subTest(pattern), self.peer(info(), reply):
+                self.assertEqual(self.refused(pattern, *arguments), "")
+
+    def test_backup_is_kept_only_if_it_is_whole(self):
+        start = answer(2, CHUNK, field(1, b"one ")) + answer(2, CHUNK, b"")
+        with self.peer(info(), start + answer(2, CHUNK, field(1, b"two") + field(2, 1))):
+            self.pph("backup", "-o", "out")
+        for pattern, reply in [
+            ("closed the connection", start),
+            ("disk trouble", start + answer(2, ERROR, error(17, b"disk trouble"))),
+            ("wrong id", start + answer(3, CHUNK, field(2, 1))),
+            ("wrong kind", start + answer(2, DONE, b"")),
+            ("empty", answer(2, CHUNK, field(2, 1))),
+        ]:
+            with self.subTest(pattern), self.peer(info(), reply, hang_up=True):
+                self.refused(pattern, "backup", "-o", "out")
+        self.assertEqual((os.listdir(self.folder), self.read("out")), (["out"], b"one two"))
 
     def test_bad_values(self):
         value = field(1, b"ab")

@@ -43,7 +43,7 @@ class WithoutDaemon(Case):
             ("token list does not take --role", "token", "list", "--role", "use"),
             ("needs --role", "token", "create", "x"),
             ("--role takes use, write or admin", "token", "create", "x", "--role", "root"),
-            ("--instance needs a value", "token", "create", "x", "--instance=a", "--instance="),
+            ("needs a value: NAME", "token", "create", "x", "--instance=a", "--instance="),
             ("backup needs -o", "backup"),
             ("unknown option '--jso'", "list", "--jso"),
             ("unknown option '-x'", "list", "-x"),

@@ -5,11 +5,13 @@ import json
 import os
 import pathlib
 import random
+import re
 import shutil
 import signal
 import subprocess
 import tempfile
 import threading
+import time
 import unittest
 
 BUILD = pathlib.Path(os.environ["PPH_BUILD"]).resolve()
@@ -61,10 +63,20 @@ def saved_forms(text):
     }
 
 
+def until(condition, pause=0.02):
+    """The first true value of `condition`."""
+    deadline = time.monotonic() + PATIENCE
+    while not (result := condition()):
+        if time.monotonic() > deadline:
+            raise AssertionError("waited in vain")
+        time.sleep(pause)
+    return result
+
+
 def environment(folder, **extra):
     """Keeps the user's own daemon, token and state out of reach."""
     kept = {key: value for key, value in os.environ.items()
-            if key not in ("PPH_SERVER", "PPH_TOKEN_FILE")}
+            if key not in ("PPH_SERVER", "PPH_TOKEN_FILE", "PPH_CA_FILE")}
     return {**kept, "HOME": str(folder), "XDG_STATE_HOME": str(folder / "xdg"),
             "PPH_SERVER": f"unix:{folder}/nobody", **extra}
 
@@ -88,6 +100,22 @@ class Daemon:
             raise AssertionError("pphd did not start:\n" + "".join(self.log))
         self.reader = threading.Thread(target=self.log.extend, args=[self.process.stderr])
         self.reader.start()
+
+    def logged(self, pattern):
+        return re.findall(pattern, "".join(self.log))
+
+    def await_log(self, pattern, count=1):
+        """The match that comes `count`th."""
+        until(lambda: not self.reader.is_alive() or len(self.logged(pattern)) >= count, 0.001)
+        assert len(self.logged(pattern)) >= count, "pphd has ended:\n" + "".join(self.log)
+        return self.logged(pattern)[count - 1]
+
+    def hang_up(self):
+        """Sends SIGHUP, and returns what the log says of it."""
+        outcome = r"(?m)^pphd: ((?:not )?reloaded.*)"
+        before = len(self.logged(outcome))
+        self.process.send_signal(signal.SIGHUP)
+        return self.await_log(outcome, before + 1)
 
     def peak_resident_bytes(self):
         status = pathlib.Path(f"/proc/{self.process.pid}/status").read_text()
