@@ -9,7 +9,8 @@ import statistics
 import subprocess
 import time
 
-from support import BUILD, Daemon, environment, noise
+from authority import Authority
+from support import BUILD, Daemon, environment, noise, until
 
 ROUNDS = 5
 MIB = 1 << 20
@@ -38,9 +39,14 @@ def in_turns(ours, theirs, rounds=ROUNDS):
 class Bench:
     def __init__(self, stack, folder):
         self.stack, self.folder = stack, pathlib.Path(folder)
-        self.daemon = Daemon(self.folder, "--state", "state", "--listen", "127.0.0.1:0")
+        authority = Authority(self.folder)
+        (self.folder / "pphd.json").write_text(json.dumps(
+            {"state": "state", "listen": ["127.0.0.1:0", "tls:127.0.0.1:0"],
+             "tls": authority.issue()}))
+        self.daemon = Daemon(self.folder, "--config", "pphd.json")
         stack.callback(self.daemon.stop)
         self.env = environment(self.folder, PPH_SERVER=self.daemon.addresses[0],
+                               PPH_CA_FILE=authority.file,
                                PPH_TOKEN_FILE=str(self.folder / "state/admin.token"))
 
     def run(self, *command, stdout=subprocess.PIPE):
@@ -55,6 +61,30 @@ class Bench:
         start = time.perf_counter()
         self.run(*command, stdout=subprocess.DEVNULL)
         return amount / (time.perf_counter() - start)
+
+    def with_tls(self, measure):
+        """What `measure` gives when its clients use the daemon's TLS address."""
+        plain, self.env["PPH_SERVER"] = self.daemon.addresses
+        try:
+            return measure()
+        finally:
+            self.env["PPH_SERVER"] = plain
+
+    @contextlib.contextmanager
+    def streaming(self, name, path):
+        """Another client hashes `path` over and over. It is under way when the block begins."""
+        def bytes_read():
+            return int(pathlib.Path(f"/proc/{client.pid}/io").read_text().split()[1])
+
+        with subprocess.Popen([BUILD / "pph", "hash", name, *[path.name] * 10_000], cwd=self.folder,
+                              env=self.env, stdout=subprocess.DEVNULL) as client:
+            try:
+                until(lambda: client.poll() is not None or bytes_read() > 64 * MIB)
+                yield
+                if client.poll() is not None:
+                    raise RuntimeError("the stream ended before the measurement")
+            finally:
+                client.terminate()
 
     def file(self, size):
         """Random bytes, in the page cache and already on disk."""

@@ -1,4 +1,4 @@
-BENCH_TOOLS = tests/bench/in_process tests/bench/locate tests/bench/requests
+BENCH_TOOLS = tests/bench/in_process tests/bench/latency tests/bench/locate tests/bench/requests
 EXTRA_PROGRAMS += $(BENCH_TOOLS)
 CLEANFILES += $(BENCH_TOOLS) tests/bench/xxh3-O2.o tests/bench/xxh3-O3.o
 EXTRA_DIST += tests/bench/harness.py tests/bench/run.py tests/bench/xxh3.c
@@ -13,6 +13,9 @@ tests/bench/xxh3-O3.o: tests/bench/xxh3.c
 tests_bench_in_process_SOURCES = tests/bench/in_process.c tests/bench/timing.h tests/bench/xxh3.h \
 	tests/support/random.c
 tests_bench_in_process_LDADD = tests/bench/xxh3-O2.o tests/bench/xxh3-O3.o libfamily.la libproto.la
+
+tests_bench_latency_SOURCES = tests/bench/latency.c
+tests_bench_latency_LDADD = libpph.la
 
 tests_bench_locate_SOURCES = tests/bench/locate.c tests/bench/client.h tests/support/random.c
 tests_bench_locate_LDADD = libpph.la

@@ -6,6 +6,7 @@ import sys
 import tempfile
 
 from harness import BUILD, MIB, ROUNDS, in_turns, open_bench, report
+from support import DISK
 
 GIB = 1024 * MIB
 
@@ -27,7 +28,7 @@ def through_daemon(bench, size, family, *params):
 
 
 def files(bench):
-    through_daemon(bench, GIB, "expander", "unit=4096", "max_size=1G", "close=16", "far=64")
+    through_daemon(bench, GIB, *DISK)
     through_daemon(bench, GIB, "distance", "unit=4096")
 
 
@@ -71,6 +72,10 @@ def sparse(bench):
     through_daemon(bench, 256 * MIB, "sparse", "close=10000")
 
 
+def request_rate(bench, total):
+    return float(bench.run(BUILD / "tests/bench/requests", "ids", 50, 32, total))
+
+
 def requests(bench):
     total, lines = 3_200_000, 10_000_000
     bench.pph("create", "ids", "prf")
@@ -78,8 +83,7 @@ def requests(bench):
     def redis():
         return bench.redis_gets(50, 32, total)
 
-    rounds = in_turns(
-        lambda: float(bench.run(BUILD / "tests/bench/requests", "ids", 50, 32, total)), redis)
+    rounds = in_turns(lambda: request_rate(bench, total), redis)
     report("`prf`, 16 bytes, 50 connections × 32 in flight", "Redis GET, likewise", rounds, "req/s")
 
     with open(bench.folder / "lines", "w") as out:
@@ -89,8 +93,38 @@ def requests(bench):
     report("`pph hash --lines`, `prf`, 16 bytes", "Redis GET, 50 × 32", rounds, "req/s")
 
 
-SECTIONS = {section.__name__: section
-            for section in (universal, files, small_units, exact, repair, sparse, requests)}
+def latency(bench):
+    bench.pph("create", "ids", "prf")
+    bench.pph("create", "disk", *DISK)
+
+    def idle():
+        return float(bench.run(BUILD / "tests/bench/latency", "ids", 2))
+
+    def busy():
+        with bench.streaming("disk", bench.file(GIB)):
+            return idle()
+
+    report("`prf`, 16 bytes, 99th percentile while another client streams to `expander`",
+           "the same, idle (lower is better)", in_turns(busy, idle), "s")
+
+
+def tls(bench):
+    bench.pph("create", "ids", "prf")
+    bench.pph("create", "disk", *DISK)
+    path = bench.file(GIB)
+
+    def beside_plain(what, unit, measure):
+        report(f"{what}, over TLS", "the same, without",
+               in_turns(lambda: bench.with_tls(measure), measure), unit)
+
+    beside_plain(f"`{' '.join(DISK)}`, 1024M", "B/s",
+                 lambda: bench.rate(GIB, BUILD / "pph", "hash", "disk", path))
+    beside_plain("`prf`, 16 bytes, 50 connections × 32 in flight", "req/s",
+                 lambda: request_rate(bench, 3_200_000))
+
+
+SECTIONS = {section.__name__: section for section in (
+    universal, files, small_units, exact, repair, sparse, requests, latency, tls)}
 
 
 def main():
