@@ -53,6 +53,33 @@ static bool has_room(const struct roster *roster, struct pph_fault *fault)
            pph_fail(fault, FAULT(LIMIT), "there can be at most %d named tokens", MAX_TOKENS);
 }
 
+/* A row holds the secret's hash and then this, so that a damaged role is not taken for another. */
+static bool checksum(const uint8_t hash[TOKEN_HASH_BYTES], ProtobufCBinaryData record,
+                     uint8_t out[TOKEN_HASH_BYTES], struct pph_fault *fault)
+{
+    struct pph_buf both = {0};
+    bool ok = (pph_buf_append(&both, hash, TOKEN_HASH_BYTES) &&
+               pph_buf_append(&both, record.data, record.len) &&
+               SHA256(pph_buf_data(&both), pph_buf_size(&both), out)) ||
+              pph_fail_memory(fault);
+
+    pph_buf_free(&both);
+    return ok;
+}
+
+static bool check_row(const struct store_row *row, const Pph__V1__Token *token,
+                      struct pph_fault *fault)
+{
+    uint8_t expected[TOKEN_HASH_BYTES];
+    bool whole =
+        row->extra.len == 2 * TOKEN_HASH_BYTES && token->name && !strcmp(token->name, row->name);
+
+    if (whole && !checksum(row->extra.data, row->record, expected, fault))
+        return false;
+    return (whole && !memcmp(expected, row->extra.data + TOKEN_HASH_BYTES, sizeof expected)) ||
+           pph_fail(fault, FAULT(STORAGE), "the token is damaged");
+}
+
 static bool load(void *context, const struct store_row *row, struct pph_fault *fault)
 {
     struct roster *roster = context;
@@ -61,10 +88,7 @@ static bool load(void *context, const struct store_row *row, struct pph_fault *f
 
     const Pph__V1__Token *token = pph_arena_unpack(&arena, &pph__v1__token__descriptor,
                                                    row->record.data, row->record.len, fault);
-    if (token &&
-        (row->extra.len != TOKEN_HASH_BYTES || !token->name || strcmp(token->name, row->name) != 0))
-        pph_fault_set(fault, FAULT(STORAGE), "the token is damaged");
-    else if (token && has_room(roster, fault))
+    if (token && check_row(row, token, fault) && has_room(roster, fault))
         grant = grant_new(token, row->extra.data, fault);
     if (grant)
         roster->grants[roster->count++] = grant;
@@ -194,13 +218,16 @@ static bool locate(const struct roster *roster, const char *name, size_t *index)
 static bool add(struct access *access, struct grant *grant, struct pph_fault *fault)
 {
     struct roster *roster = &access->roster;
-    struct store_row row = {grant->token->name, grant->record, {TOKEN_HASH_BYTES, grant->hash}};
+    uint8_t hashes[2 * TOKEN_HASH_BYTES];
+    struct store_row row = {grant->token->name, grant->record, {sizeof hashes, hashes}};
     size_t index;
 
     if (locate(roster, row.name, &index) || !strcmp(row.name, admin_name) ||
         !strcmp(row.name, local_name))
         return pph_fail(fault, FAULT(CONFLICT), "the token name '%s' is taken", row.name);
+    memcpy(hashes, grant->hash, TOKEN_HASH_BYTES);
     if (!has_room(roster, fault) ||
+        !checksum(hashes, grant->record, hashes + TOKEN_HASH_BYTES, fault) ||
         !access->store->insert(access->store, STORE_TOKENS, &row, fault))
         return false;
     pthread_mutex_lock(&access->roster_lock);

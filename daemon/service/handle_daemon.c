@@ -14,7 +14,8 @@ bool handle_info(struct call *call)
     limits.max_message = call->max_message;
     limits.max_batch = call->max_batch;
 
-    info.has_format_version = info.has_loops = info.has_workers = info.has_instances = true;
+    info.has_format_version = info.has_loops = info.has_workers = true;
+    info.has_instances = !call->grant->token->n_instances;
     info.version = PACKAGE_VERSION;
     info.format_version = FORMAT_VERSION;
     info.kernel = (char *)kernel->name;

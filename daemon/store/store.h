@@ -8,7 +8,7 @@
 
 enum store_table {
     STORE_INSTANCES, /* a row's `extra` is the request that made it */
-    STORE_TOKENS     /* and here, the hash of its secret */
+    STORE_TOKENS     /* and here, hashes of its secret and of the row */
 };
 
 struct store_row {

@@ -10,10 +10,9 @@ import signal
 import ssl
 import subprocess
 import threading
-import time
 
 from client import Client, Refused
-from support import BUILD, PATIENCE, SANITIZED, SEED, Case, Daemon, environment
+from support import BUILD, PATIENCE, SANITIZED, SEED, Case, Daemon, environment, until
 
 KIB, MIB, GIB = 1 << 10, 1 << 20, 1 << 30
 
@@ -31,16 +30,6 @@ FAMILIES = {
     "sparse": {**BLOCKS, "close": 100, "far": 2000, "error_log2": -20.0},
     "order": {"input_bits": 64, "gap": 1000},
 }
-
-
-def until(condition, pause=0.02):
-    """The first true value of `condition`."""
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        if time.monotonic() > deadline:
-            raise AssertionError("waited in vain")
-        time.sleep(pause)
-    return result
 
 
 def once_there_is_room(work):
@@ -92,13 +81,6 @@ class Watched(Daemon):
     def read_log(self):
         for line in self.process.stderr:
             self.log.append(line)
-
-    def logged(self, pattern):
-        return re.findall(pattern, "".join(self.log))
-
-    def await_log(self, pattern, count=1):
-        until(lambda: not self.reader.is_alive() or len(self.logged(pattern)) >= count, 0.001)
-        assert len(self.logged(pattern)) >= count, "pphd has ended:\n" + "".join(self.log)
 
     def await_ready(self):
         self.await_log("pphd: ready")

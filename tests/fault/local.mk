@@ -7,8 +7,7 @@ FAULT_TESTS = \
 	tests/fault/test_state.py \
 	tests/fault/test_vanishing.py
 TESTS += $(FAULT_TESTS)
-EXTRA_DIST += $(FAULT_TESTS) \
-	tests/fault/client.py tests/fault/failing.py tests/fault/harness.py tests/fault/schema.py
+EXTRA_DIST += $(FAULT_TESTS) tests/fault/failing.py tests/fault/harness.py
 
 check_PROGRAMS += tests/fault/pphd_failing
 tests_fault_pphd_failing_SOURCES = $(pphd_SOURCES) tests/fault/failing.c

@@ -7,8 +7,8 @@ import threading
 import time
 
 from client import Client, fragments, request
-from harness import FAMILIES, KIB, MIB, PRF, FaultCase, once_there_is_room, until
-from support import BUILD, SANITIZED, noise
+from harness import FAMILIES, KIB, MIB, PRF, FaultCase, once_there_is_room
+from support import BUILD, SANITIZED, noise, until
 
 CAP = 32 * MIB
 PATIENT = {"max_hello_seconds": 3600}

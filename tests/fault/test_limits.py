@@ -6,7 +6,8 @@ import threading
 import time
 
 from client import Refused, fragments, request, request_of
-from harness import GIB, KIB, MIB, PRF, FaultCase, until
+from harness import GIB, KIB, MIB, PRF, FaultCase
+from support import until
 from schema import SOURCE
 from wire import frame
 

@@ -11,8 +11,8 @@ import threading
 import time
 
 from client import Refused, fragments, request
-from harness import FAMILIES, PRF, FaultCase, until
-from support import change, noise
+from harness import FAMILIES, PRF, FaultCase
+from support import change, noise, until
 
 SECONDS = 4
 SEED = bytes(range(32))

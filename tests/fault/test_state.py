@@ -258,6 +258,10 @@ class BadFiles(FaultCase):
     def test_damaged_token(self):
         self.check_edit("'reader'.*damaged", "UPDATE tokens SET hash = x'00'")
 
+    def test_damage_cannot_raise_a_role(self):
+        admin = b"\x0a\x06reader\x10\x03".hex()
+        self.check_edit("'reader'.*damaged", f"UPDATE tokens SET record = x'{admin}'")
+
     def test_another_programs_database(self):
         self.check_edit("not a pphd state file", "PRAGMA application_id = 7")
         self.replace(b"")

@@ -4,8 +4,8 @@ a leak also fails the daemon's exit.
 """
 
 from client import Client, fragments, request
-from harness import FAMILIES, KIB, MIB, PRF, FaultCase, until
-from support import noise
+from harness import FAMILIES, KIB, MIB, PRF, FaultCase
+from support import noise, until
 
 DATA = noise(MIB)
 GAUGES = ("connections", "streams", "instances", "buffered_bytes", "key_bytes")

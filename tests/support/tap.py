@@ -49,7 +49,6 @@ class TapResult(unittest.TestResult):
 def main():
     path = pathlib.Path(sys.argv[1]).resolve()
     sys.path.insert(0, str(path.parent))
-    sys.path.append(str(path.parents[1] / "fault"))  # for its client and its reader of the schema
     loader = unittest.TestLoader()
     loader.testNamePatterns = [f"*{pattern}*" for pattern in sys.argv[2:]] or None
     result = TapResult()
