@@ -1,0 +1,60 @@
+"""The same binaries on an emulated CPU that has neither AVX nor PCLMULQDQ."""
+
+import json
+import platform
+import unittest
+
+from deploy import DeployCase, needs, read_until
+from support import BUILD, DISK, SANITIZED, SEED, noise
+
+OLD_CPU = ("qemu-x86_64", "-cpu", "Nehalem")
+REQUESTS = {
+    "distance": ("unit=byte",),
+    "exact": ("unit=4096", "max_size=1M", "close=8"),
+    "expander": DISK[1:],
+    "order": ("input_bits=64", "gap=1000"),
+    "prf": (),
+    "sparse": ("unit=4096", "max_size=1G", "close=16", "far=64"),
+    "syndrome": ("unit=byte", "max_size=1M", "close=8"),
+    "universal": (),
+}
+
+
+@needs("qemu-x86_64")
+@unittest.skipUnless(platform.machine() == "x86_64", "the build is not for x86-64")
+@unittest.skipIf(SANITIZED, "the emulator has no room for a sanitizer's shadow memory")
+class OldCpu(DeployCase):
+    def setUp(self):
+        super().setUp()
+        self.env.pop("PPH_KERNEL", None)
+
+    def emulated(self, *arguments):
+        return json.loads(self.run_tool(*OLD_CPU, BUILD / "pph", "--server", "unix:old", "--json",
+                                        *arguments))
+
+    def test_every_family_gives_the_same_bytes(self):
+        process = self.start(*OLD_CPU, BUILD / "pphd", "--state", "old-state",
+                             "--listen", "unix:old")
+        read_until(process.log, "pphd: ready")
+        self.assertEqual(self.emulated("info")["kernel"], "portable")
+
+        self.launch("--state", "state", "--listen", "unix:native")
+        self.env["PPH_SERVER"] = "unix:native"
+        for family in (entry["name"] for entry in self.objects("families")):
+            with self.subTest(family):
+                request = (family, family, *REQUESTS[family])
+                native = self.create(*request)
+                old = self.emulated("create", *request, "--seed-file", self.write("seed", SEED))
+                self.assertEqual(old["fingerprint"], native["fingerprint"])
+
+                data = self.write("data", noise(min(300_001, native["max_input_bytes"])))
+                command = ("sketch" if native["kind"] == "sketch" else "hash", family, data, "-o")
+                self.emulated(*command, "old.out")
+                self.pph(*command, "native.out")
+                self.assertEqual(self.read("old.out"), self.read("native.out"))
+        self.stop(process)
+
+    def test_a_vector_kernel_is_refused(self):
+        self.assertIn("PPH_KERNEL=avx2 names no kernel",
+                      self.run_tool(*OLD_CPU, BUILD / "pphd", "--check", status=2,
+                                    PPH_KERNEL="avx2"))
