@@ -72,7 +72,7 @@ START_TEST(enums_are_words_and_lists_are_always_there)
     description.n_warnings = COUNT_OF(warnings);
     assert_json(pph_json_from_message(&description.base),
                 "{'guarantee': 'direct-access', 'kind': 'unknown', 'family': 'unknown',"
-                " 'params': {}, 'warnings': ['one', 'two']}");
+                " 'params': {}, 'warnings': ['one', 'two'], 'calls': []}");
     ck_assert_str_eq(pph_enum_word(&pph__v1__error_code__descriptor, FAULT(NOT_FOUND)).text,
                      "not-found");
 }
