@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/bulk.h"
 #include "common/bytes.h"
 
 enum {
@@ -23,7 +24,7 @@ uint8_t *pph_buf_reserve(struct pph_buf *buf, size_t size)
         memcpy(buf->base, buf->base + buf->start, held);
     } else {
         size_t capacity = max_zu(held + max_zu(size, held), MIN_CAPACITY);
-        uint8_t *base = malloc(capacity);
+        uint8_t *base = bulk_alloc(capacity);
         if (!base)
             return NULL;
         if (buf->base)

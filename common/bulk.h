@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* malloc, for memory that will all be written. Huge pages spare a large block most of its faults.
+/* malloc, for memory that will be written densely. Huge pages spare a large block most of its faults.
  */
 static inline void *bulk_alloc(size_t size)
 {

@@ -25,6 +25,7 @@ endif
 noinst_LTLIBRARIES += libfamily.la
 libfamily_la_SOURCES = \
 	daemon/family/advice.c daemon/family/advice.h \
+	daemon/family/algebra/combine.h \
 	daemon/family/algebra/decode.c daemon/family/algebra/decode.h \
 	daemon/family/algebra/field.c daemon/family/algebra/field.h \
 	daemon/family/algebra/parity.c daemon/family/algebra/parity.h \

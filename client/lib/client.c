@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "client/lib/call.h"
+#include "common/bulk.h"
 #include "common/bytes.h"
 #include "common/file.h"
 #include "proto/frame.h"
@@ -31,7 +32,7 @@ void pph_bytes_free(pph_bytes *bytes)
 
 bool pph_client_give(pph_client *client, const void *data, size_t size, pph_bytes *bytes)
 {
-    uint8_t *copy = malloc(size + 1);
+    uint8_t *copy = bulk_alloc(size + 1);
     if (!copy)
         return pph_fail_memory(&client->fault);
     memcpy(copy, data, size);

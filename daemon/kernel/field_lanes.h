@@ -70,16 +70,17 @@ static void horner(uint64_t *sums, const uint64_t *points, uint64_t addend, size
         sums[i] = multiply(sums[i], points[i]) ^ addend;
 }
 
-static void combine(uint64_t *out, const uint64_t *rows, const uint64_t *factors, size_t row_count,
-                    size_t width)
+static void pair_products(uint64_t *out, const uint64_t *rows, const uint64_t *factors,
+                          size_t pairs, size_t width, const uint64_t *base, uint64_t constant)
 {
     for (size_t i = 0; i < width; i++) {
         lane sum = lane_zero();
 #pragma GCC unroll 4
-        for (size_t row = 0; row < row_count; row++)
-            sum = lane_xor(
-                sum, lane_low_product(lane_low(rows[row * width + i]), lane_low(factors[row])));
-        out[i] = reduce64(lane_word(sum));
+        for (size_t row = 0; row < 2 * pairs; row += 2)
+            sum = lane_xor(sum,
+                           lane_low_product(lane_low(rows[row * width + i] ^ factors[row + 1]),
+                                            lane_low(rows[(row + 1) * width + i] ^ factors[row])));
+        out[i] = reduce64(lane_word(sum)) ^ base[i] ^ constant;
     }
 }
 

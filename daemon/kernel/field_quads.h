@@ -88,37 +88,49 @@ static void horner(uint64_t *sums, const uint64_t *points, uint64_t addend, size
     }
 }
 
-static inline __attribute__((always_inline)) void
-combine_chains(uint64_t *out, const uint64_t *rows, const uint64_t *factors, size_t row_count,
-               size_t width, size_t chains, __mmask8 used)
+static inline __attribute__((always_inline)) void product_chains(quad *sums, const uint64_t *rows,
+                                                                 const uint64_t *factors,
+                                                                 size_t pairs, size_t width,
+                                                                 size_t chains, __mmask8 used)
 {
     quad even[CHAINS], odd[CHAINS];
 
+#pragma GCC unroll 4
     for (size_t i = 0; i < chains; i++)
         even[i] = odd[i] = _mm512_setzero_si512();
-    for (size_t row = 0; row < row_count; row++) {
-        quad factor = quad_of(factors[row]);
+    for (; pairs; pairs--, rows += 2 * width, factors += 2) {
 #pragma GCC unroll 4
         for (size_t i = 0; i < chains; i++) {
-            quad values = _mm512_maskz_loadu_epi64(used, rows + row * width + ELEMENTS * i);
-            even[i] = quad_xor(even[i], _mm512_clmulepi64_epi128(values, factor, 0x00));
-            odd[i] = quad_xor(odd[i], _mm512_clmulepi64_epi128(values, factor, 0x11));
+            const uint64_t *at = rows + ELEMENTS * i;
+            quad a = quad_xor(_mm512_maskz_loadu_epi64(used, at), quad_of(factors[1]));
+            quad b = quad_xor(_mm512_maskz_loadu_epi64(used, at + width), quad_of(factors[0]));
+            even[i] = quad_xor(even[i], _mm512_clmulepi64_epi128(a, b, 0x00));
+            odd[i] = quad_xor(odd[i], _mm512_clmulepi64_epi128(a, b, 0x11));
         }
     }
 #pragma GCC unroll 4
     for (size_t i = 0; i < chains; i++)
-        _mm512_mask_storeu_epi64(out + ELEMENTS * i, used, quad_reduce(even[i], odd[i]));
+        sums[i] = quad_reduce(even[i], odd[i]);
 }
 
-static void combine(uint64_t *out, const uint64_t *rows, const uint64_t *factors, size_t row_count,
-                    size_t width)
+static void pair_products(uint64_t *out, const uint64_t *rows, const uint64_t *factors,
+                          size_t pairs, size_t width, const uint64_t *base, uint64_t constant)
 {
-    size_t at = 0;
+    quad sums[CHAINS];
 
-    for (; at + ELEMENTS * CHAINS <= width; at += ELEMENTS * CHAINS)
-        combine_chains(out + at, rows + at, factors, row_count, width, CHAINS, 0xff);
-    for (; at < width; at += ELEMENTS)
-        combine_chains(out + at, rows + at, factors, row_count, width, 1, leading(width - at));
+    for (size_t at = 0; at < width;) {
+        size_t chains = at + ELEMENTS * CHAINS <= width ? CHAINS : 1;
+        __mmask8 used = leading(width - at);
+
+        if (chains == CHAINS)
+            product_chains(sums, rows + at, factors, pairs, width, CHAINS, 0xff);
+        else
+            product_chains(sums, rows + at, factors, pairs, width, 1, used);
+        for (size_t i = 0; i < chains; i++, at += ELEMENTS)
+            _mm512_mask_storeu_epi64(
+                out + at, used,
+                quad_xor3(sums[i], _mm512_maskz_loadu_epi64(used, base + at), quad_of(constant)));
+    }
 }
 
 #endif

@@ -85,9 +85,13 @@ struct kernel {
     /* sums[i] = sums[i] * points[i] + addend. */
     void (*horner)(uint64_t *sums, const uint64_t *points, uint64_t addend, size_t count);
 
-    /* out[i] = the sum over r of factors[r] * rows[r * width + i]. */
-    void (*combine)(uint64_t *out, const uint64_t *rows, const uint64_t *factors, size_t row_count,
-                    size_t width);
+    /*
+     * out[i] = the sum over even r of (rows[r][i] + factors[r + 1]) * (rows[r + 1][i] +
+     * factors[r]), plus base[i], plus `constant`. Rows are `width` apart. algebra/combine.h says
+     * what it is for.
+     */
+    void (*pair_products)(uint64_t *out, const uint64_t *rows, const uint64_t *factors,
+                          size_t pairs, size_t width, const uint64_t *base, uint64_t constant);
 };
 
 /* The kernel in use: the portable one until kernel_select, which must come before any thread. */

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "daemon/family/algebra/combine.h"
 #include "daemon/family/algebra/field.h"
 
 /* A tile of a group's blocks is 16 KiB, and is used once for each output row. */
@@ -17,7 +18,7 @@ struct blocks {
 
 size_t parity_scratch(size_t count)
 {
-    return (PARITY_GROUP + 2) * (count + 1);
+    return (PARITY_GROUP + 3) * (count + 2);
 }
 
 /* Blocks a power of two apart would all fall in one set of the cache, so they are copied. */
@@ -35,21 +36,31 @@ static void load_tile(uint64_t *tile, struct blocks in, size_t count, size_t at,
     }
 }
 
-/* Sets or adds to `rows` blocks the product of `matrix` and at most a group of blocks. */
-static void multiply_group(uint64_t *out, size_t rows, const uint64_t *matrix, size_t stride,
-                           struct blocks in, bool add)
+/* The factors for a group of blocks. A row must have an even number, whether or not all count. */
+struct matrix {
+    const uint64_t *factors;
+    size_t rows, stride;
+    uint64_t *shares; /* scratch, one for each row */
+};
+
+/* Sets or adds to the blocks at `out` the product of `matrix` and at most a group of blocks. */
+static void multiply_group(uint64_t *out, struct matrix matrix, struct blocks in, bool add)
 {
-    alignas(64) uint64_t tile[PARITY_GROUP * TILE_WIDTH], sum[TILE_WIDTH];
-    size_t count = (size_t)divide_up(in.size, in.unit), whole = parity_width(in.unit);
+    alignas(64) uint64_t tile[PARITY_GROUP * TILE_WIDTH], share[TILE_WIDTH], sum[TILE_WIDTH];
+    size_t pairs = (size_t)divide_up(in.size, 2 * in.unit), whole = parity_width(in.unit);
 
+    for (size_t row = 0; row < matrix.rows; row++)
+        matrix.shares[row] = factors_share(matrix.factors + row * matrix.stride, pairs);
     for (size_t at = 0; at < whole; at += TILE_WIDTH) {
-        size_t width = min_zu(TILE_WIDTH, whole - at);
+        struct rows rows = {tile, pairs, min_zu(TILE_WIDTH, whole - at), share};
 
-        load_tile(tile, in, count, at, width);
-        for (size_t row = 0; row < rows; row++) {
+        load_tile(tile, in, 2 * pairs, at, rows.width);
+        rows_prepare(rows);
+        for (size_t row = 0; row < matrix.rows; row++) {
             uint64_t *target = out + row * whole + at;
-            kernel->combine(add ? sum : target, tile, matrix + row * stride, count, width);
-            for (size_t i = 0; add && i < width; i++)
+            rows_combine(add ? sum : target, rows, matrix.factors + row * matrix.stride,
+                         matrix.shares[row]);
+            for (size_t i = 0; add && i < rows.width; i++)
                 target[i] ^= sum[i];
         }
     }
@@ -78,7 +89,9 @@ void parity_compute(uint64_t *parity, size_t count, size_t unit, const struct pi
             memcpy(powers, powers - PARITY_GROUP, sizeof points);
             kernel->horner(powers, points, 0, PARITY_GROUP);
         }
-        multiply_group(parity, count, scratch, PARITY_GROUP, group_at(all, first), first != 0);
+        multiply_group(
+            parity, (struct matrix){scratch, count, PARITY_GROUP, scratch + count * PARITY_GROUP},
+            group_at(all, first), first != 0);
     }
 }
 
@@ -97,7 +110,7 @@ static void interpolator(uint64_t *out, const uint64_t *locator, size_t degree, 
 void parity_solve(uint64_t *blocks, const uint64_t *positions, size_t count, size_t unit,
                   const uint8_t *parity, uint64_t *scratch)
 {
-    size_t width = parity_width(unit);
+    size_t width = parity_width(unit), stride = count + count % 2;
     struct blocks all = {parity, count * width * 8, width * 8};
     uint64_t *locator = scratch, *copy = locator + count + 1, *matrix = copy + count + 1;
 
@@ -111,11 +124,13 @@ void parity_solve(uint64_t *blocks, const uint64_t *positions, size_t count, siz
     for (size_t row = 0; row < count; row += PARITY_GROUP) {
         size_t rows = min_zu(PARITY_GROUP, count - row);
 
+        memset(matrix, 0, rows * stride * sizeof *matrix);
         for (size_t i = 0; i < rows; i++)
-            interpolator(matrix + i * count, locator, count,
+            interpolator(matrix + i * stride, locator, count,
                          field_power(ALPHA, positions[row + i]));
         for (size_t first = 0; first < count; first += PARITY_GROUP)
-            multiply_group(blocks + row * width, rows, matrix + first, count, group_at(all, first),
-                           first != 0);
+            multiply_group(blocks + row * width,
+                           (struct matrix){matrix + first, rows, stride, copy},
+                           group_at(all, first), first != 0);
     }
 }

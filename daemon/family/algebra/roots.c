@@ -6,6 +6,7 @@
 
 #include <string.h>
 
+#include "daemon/family/algebra/combine.h"
 #include "daemon/family/algebra/field.h"
 
 enum {
@@ -17,7 +18,7 @@ static const uint64_t first_multiplier = 0x9e3779b97f4a7c15;
 
 size_t roots_scratch(size_t degree)
 {
-    return (FIELD_BITS + 5) * (degree + 1);
+    return (FIELD_BITS + 6) * (degree + 1);
 }
 
 /* Leaves the remainder in the first `degree` terms, and the quotient in those after. */
@@ -109,19 +110,21 @@ bool roots_find(uint64_t *terms, size_t degree, uint64_t *scratch)
 {
     /* The factors lie side by side in `terms`; `sizes` has each one's degree at its start. */
     uint64_t *rows = scratch, *trace = rows + FIELD_BITS * degree, *sizes = trace + degree;
-    uint64_t *work = sizes + degree, multiplier = first_multiplier;
+    struct rows powers = {rows, FIELD_BITS / 2, degree, sizes + degree};
+    uint64_t *work = powers.share + degree, multiplier = first_multiplier;
 
     if (degree < 2)
         return true;
     if (!frobenius(terms, degree, rows, work))
         return false;
 
+    rows_prepare(powers);
     sizes[0] = degree;
     for (size_t factors = 1; factors < degree; multiplier = kernel->multiply(multiplier, ALPHA)) {
         uint64_t conjugates[FIELD_BITS] = {multiplier};
         for (size_t i = 1; i < FIELD_BITS; i++)
             conjugates[i] = kernel->multiply(conjugates[i - 1], conjugates[i - 1]);
-        kernel->combine(trace, rows, conjugates, FIELD_BITS, degree);
+        rows_combine(trace, powers, conjugates, factors_share(conjugates, powers.pairs));
 
         for (size_t at = 0, size; at < degree; at += size) {
             size = (size_t)sizes[at];
