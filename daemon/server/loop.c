@@ -1,10 +1,16 @@
 #include "daemon/server/loop.h"
 
+#include <sched.h>
 #include <stdlib.h>
 
 #include "common/clock.h"
 #include "daemon/server/connection.h"
 #include "daemon/server/sweep.h"
+
+enum {
+    BUSY_GAP_US = 200,
+    POLL_US = 50
+};
 
 static const struct timeval stop_deadline = {.tv_sec = 10};
 
@@ -78,11 +84,34 @@ static void run_stop(struct job *job)
     loop_check_end(loop);
 }
 
+static uint64_t answers_sent(const struct loop *loop)
+{
+    return loop->counters.sent;
+}
+
+/*
+ * Waking a thread costs its client more than a small request does. So while answers follow each
+ * other closely, the loop looks again for a moment before it sleeps.
+ */
 static void *run(void *context)
 {
     struct loop *loop = context;
+    uint64_t answered_us = 0, poll_until_us = 0;
 
-    event_base_loop(loop->base, EVLOOP_NO_EXIT_ON_EMPTY);
+    while (!loop->stopping || !LIST_EMPTY(&loop->connections)) {
+        uint64_t before = answers_sent(loop);
+        bool polling = clock_us() < poll_until_us;
+
+        event_base_loop(loop->base, EVLOOP_ONCE | (polling ? EVLOOP_NONBLOCK : 0));
+        if (answers_sent(loop) != before) {
+            uint64_t now_us = clock_us();
+            if (now_us - answered_us < BUSY_GAP_US)
+                poll_until_us = now_us + POLL_US;
+            answered_us = now_us;
+        } else if (polling) {
+            sched_yield();
+        }
+    }
     return NULL;
 }
 
