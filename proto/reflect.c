@@ -46,8 +46,10 @@ void pph_field_mark(ProtobufCMessage *message, const ProtobufCFieldDescriptor *f
 const ProtobufCMessage *pph_message_find(const ProtobufCMessage *message,
                                          bool (*test)(const ProtobufCMessage *message))
 {
-    const ProtobufCMessage *found = test(message) ? message : NULL;
+    const ProtobufCMessage *found = NULL;
 
+    if (test(message))
+        return message;
     for (unsigned i = 0; !found && i < message->descriptor->n_fields; i++) {
         const ProtobufCFieldDescriptor *field = &message->descriptor->fields[i];
         if (field->type != PROTOBUF_C_TYPE_MESSAGE)
