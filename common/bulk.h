@@ -4,8 +4,7 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
-/* malloc, for memory that will be written densely. Huge pages spare a large block most of its faults.
- */
+/* malloc, for memory that is written densely. Huge pages spare a large block most faults. */
 static inline void *bulk_alloc(size_t size)
 {
 #ifdef MADV_HUGEPAGE
